@@ -1,0 +1,1 @@
+"""The station files of the simulated demo utility."""

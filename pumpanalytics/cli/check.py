@@ -1,0 +1,5 @@
+"""`pumpanalytics check`."""
+
+
+def check() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`pumpanalytics demo`."""
+
+
+def demo() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`pumpanalytics drive`."""
+
+
+def drive() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`pumpanalytics init`."""
+
+
+def init() -> None:
+    raise NotImplementedError

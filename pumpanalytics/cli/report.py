@@ -1,0 +1,5 @@
+"""`pumpanalytics report`."""
+
+
+def report() -> None:
+    raise NotImplementedError

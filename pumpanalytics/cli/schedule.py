@@ -1,0 +1,5 @@
+"""`pumpanalytics schedule`."""
+
+
+def schedule() -> None:
+    raise NotImplementedError

@@ -1,0 +1,1 @@
+"""Pump and system curves from logs: fitting, identifiability and condition over time."""

@@ -1,0 +1,1 @@
+"""A simulated utility, for the demo, the tests and the benchmarks."""

@@ -1,0 +1,28 @@
+"""What the stages tell the user beside their numbers."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+Severity = Literal["info", "warning", "action"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One event, however many channels it touches. `until` is the last affected moment."""
+
+    kind: str
+    since: datetime  # with a time zone
+    until: datetime
+    message: str
+    pump: str | None = None
+    severity: Severity = "warning"  # `action`: someone should do something about it
+    yearly_kwh: float | None = None  # what it wastes, where that is known
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """An analysis that the data do not allow. The reason says what to measure or declare next."""
+
+    code: str
+    reason: str

@@ -1,0 +1,1 @@
+"""Pages, PDFs and spreadsheets. They draw stored results and compute none."""

@@ -1,0 +1,111 @@
+"""A station's measurements on one time grid, in the product's units.
+
+Every array has one value a step. NaN means not usable: not logged, missing or flagged.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from datetime import UTC, date, datetime
+from functools import cached_property
+from typing import Any, Literal, Self, TypeVar
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from pumpanalytics.physics.arrays import Bools, Floats, Times
+
+Period = Literal["baseline", "reporting"]
+Rows = slice | Bools
+
+# `gauges`: across the pump. `levels`: the static lift alone, so friction is left out of the head.
+HeadBasis = Literal["gauges", "levels", "none"]
+
+
+def is_logged(values: Floats) -> bool:
+    """Whether a signal has any usable value."""
+    return not np.isnan(values).all()
+
+
+@dataclass(frozen=True)
+class PumpSignals:
+    """With one pump, the station's flow and power are also the pump's."""
+
+    id: str
+    running: Floats  # the share of the step in which it ran: 0 stopped, 1 throughout
+    speed: Floats  # over rated: 1 while it runs with no drive, 0 stopped, NaN with a drive but no log of it
+    flow_m3h: Floats  # its own meter, or the station's while it runs alone; 0 stopped
+    power_kw: Floats  # electric, as metered; likewise
+    head_m: Floats
+    steady: Bools  # it ran throughout, and the step spans no start, stop or sudden change
+    has_drive: Bools
+    power_after_drive: bool = False  # `power_kw` leaves out the drive's loss
+    power_estimated: bool = False  # from current, not metered
+
+
+@dataclass(frozen=True)
+class Signals:
+    """Steps are equally long. Those with no reading at all are left out, so `time` may jump."""
+
+    timezone: str
+    step_s: float
+    time: Times  # UTC, in microseconds: the start of each step
+    local_time: Times  # the same on the station's wall clock
+    flow_m3h: Floats  # delivered by the station
+    power_kw: Floats  # all its pumps together
+    head_m: Floats  # discharge less suction side, whether or not a pump runs
+    suction_head_m: Floats  # on the station's datum, from a gauge, a level or a constant
+    discharge_head_m: Floats  # on the same datum, before any control valve
+    delivery_head_m: Floats  # on the same datum, from `delivery_pressure`: beyond the valve
+    static_head_m: Floats  # delivery level (logged or declared) less suction side, where known
+    inflow_m3h: Floats  # into a wet well
+    head_basis: HeadBasis
+    pumps: tuple[PumpSignals, ...]
+    flow_estimated: bool = False  # from the wet well's level, not metered
+    # True where a check rejected a reading, keyed "<check>:<pump or station>:<role>".
+    flags: Mapping[str, Bools] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    @property
+    def step_h(self) -> float:
+        return self.step_s / 3600
+
+    @cached_property
+    def day(self) -> Times:
+        """The calendar day of each step, in the station's time zone."""
+        return self.local_time.astype("datetime64[D]")
+
+    @cached_property
+    def follows_previous(self) -> Bools:
+        """Whether each step starts where the one before it ends."""
+        step = np.timedelta64(round(self.step_s * 1e6), "us")
+        follows: Bools = np.diff(self.time, prepend=self.time[:1]) == step
+        return follows
+
+    def moment(self, index: int) -> datetime:
+        """The start of a step, in the station's time zone."""
+        start: datetime = self.time[index].item()
+        return start.replace(tzinfo=UTC).astimezone(ZoneInfo(self.timezone))
+
+    def pump(self, pump_id: str) -> PumpSignals:
+        return next(pump for pump in self.pumps if pump.id == pump_id)
+
+    def take(self, rows: Rows) -> Self:
+        pumps = tuple(_take(pump, rows) for pump in self.pumps)
+        flags = {name: flag[rows] for name, flag in self.flags.items()}
+        return replace(_take(self, rows), pumps=pumps, flags=flags)
+
+    def between(self, first: date, last: date | None) -> Self:
+        """The steps of these local days, both included."""
+        stop = len(self) if last is None else np.searchsorted(self.day, np.datetime64(last), side="right")
+        return self.take(slice(np.searchsorted(self.day, np.datetime64(first)), stop))
+
+
+_T = TypeVar("_T", bound="Signals | PumpSignals")
+
+
+def _take(signals: _T, rows: Rows) -> _T:
+    values: dict[str, Any] = {member.name: getattr(signals, member.name) for member in fields(signals)}
+    taken = {name: values[name][rows] for name in values if isinstance(values[name], np.ndarray)}
+    return replace(signals, **taken)

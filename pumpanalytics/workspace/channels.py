@@ -1,0 +1,79 @@
+"""Which logged column holds which measurement."""
+
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from pumpanalytics.units import Dimension, Unit, parse_unit, units_of
+from pumpanalytics.workspace.fields import HEAD_DIMENSIONS, SPEED_DIMENSIONS, Elevation, Length, Share, Table
+
+_PRESSURE = (Dimension.PRESSURE, Dimension.LENGTH)
+ROLE_DIMENSIONS: dict[str, tuple[Dimension, ...]] = {
+    "flow": (Dimension.FLOW,),
+    "volume": (Dimension.VOLUME,),
+    "suction_pressure": _PRESSURE,
+    "suction_level": HEAD_DIMENSIONS,
+    "discharge_pressure": _PRESSURE,
+    "delivery_pressure": _PRESSURE,
+    "delivery_level": HEAD_DIMENSIONS,
+    "head": HEAD_DIMENSIONS,
+    "power": (Dimension.POWER,),
+    "energy": (Dimension.ENERGY,),
+    "current": (Dimension.CURRENT,),
+    "speed": SPEED_DIMENSIONS,
+    "running": (),
+}
+
+
+class Channel(Table):
+    """One measurement: the logged number times `scale`, plus `offset`, is in `unit`."""
+
+    column: str = Field(min_length=1)
+    unit: str | None = None
+    scale: float = 1.0
+    offset: float = 0.0
+    elevation_m: Elevation = Field(0.0, alias="elevation")  # of a gauge, or of a level's zero
+    diameter_m: Length | None = Field(None, alias="diameter")  # of the pipe at a gauge, for velocity head
+    accuracy: Share | None = None
+    after_drive: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_column(cls, given: Any) -> Any:
+        return {"column": given} if isinstance(given, str) else given
+
+
+class Channels(Table):
+    flow: Channel | None = None
+    volume: Channel | None = None
+    suction_pressure: Channel | None = None
+    suction_level: Channel | None = None
+    discharge_pressure: Channel | None = None
+    delivery_pressure: Channel | None = None
+    delivery_level: Channel | None = None
+    head: Channel | None = None
+    power: Channel | None = None
+    energy: Channel | None = None
+    current: Channel | None = None
+    speed: Channel | None = None
+    running: Channel | None = None
+
+    def by_role(self) -> dict[str, Channel]:
+        return {role: channel for role, channel in self if channel is not None}
+
+    def unit_of(self, role: str) -> Unit:
+        """The unit of a mapped channel other than `running`."""
+        dimensions, spelling = ROLE_DIMENSIONS[role], self.by_role()[role].unit
+        if spelling is None:
+            raise ValueError(f'it has no unit. Add one, like unit = "{units_of(*dimensions)[0].symbol}".')
+        return parse_unit(spelling, *dimensions)
+
+    @model_validator(mode="after")
+    def _check_units(self) -> Self:
+        for role in self.by_role():
+            try:
+                if ROLE_DIMENSIONS[role]:
+                    self.unit_of(role)
+            except ValueError as error:
+                raise ValueError(f"{role}: {error}") from None
+        return self

@@ -1,0 +1,87 @@
+"""The base of every settings table, and the types of its values."""
+
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from pumpanalytics.spelling import suggest
+from pumpanalytics.units import Dimension, Quantity, parse_quantity, units_of
+
+
+class Table(BaseModel):
+    """A table of a TOML file. An attribute carries its unit; its alias is the key that users write."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in given if isinstance(given, dict) else ():
+            if key not in keys:
+                raise ValueError(f"unknown key '{key}'. {suggest(key, keys)}")
+        return given
+
+
+def read_quantity(value: object, *dimensions: Dimension) -> Quantity:
+    if isinstance(value, Quantity):
+        return value
+    if not isinstance(value, str):
+        symbol = units_of(*dimensions)[0].symbol
+        raise ValueError(f'{value} has no unit. Write it in quotes with one, like "{value} {symbol}".')
+    return parse_quantity(value, *dimensions)
+
+
+def in_unit(dimension: Dimension) -> BeforeValidator:
+    """Reads a string such as "37 kW" as a float in the dimension's own unit."""
+    return BeforeValidator(lambda value: read_quantity(value, dimension).value)
+
+
+def one_of(*dimensions: Dimension) -> BeforeValidator:
+    """Reads a string as a `Quantity` of any of these dimensions."""
+    return BeforeValidator(lambda value: read_quantity(value, *dimensions))
+
+
+def _read_share(value: object) -> object:
+    if isinstance(value, str):
+        return parse_quantity(value, Dimension.SHARE).value
+    if isinstance(value, int | float) and value > 1:
+        raise ValueError(f'{value} is more than 1. Write {value / 100:g} or "{value} %".')
+    return value
+
+
+def _read_speed(value: object) -> Quantity:
+    share = _read_share(value) if isinstance(value, int | float) else None
+    if isinstance(share, int | float):
+        return Quantity(share, Dimension.SHARE)
+    return read_quantity(value, *SPEED_DIMENSIONS)
+
+
+def _check_time_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        hint = suggest(name, sorted(available_timezones()), otherwise='Use a name such as "Europe/Berlin".')
+        raise ValueError(f"'{name}' is not a time zone. {hint}") from None
+    return name
+
+
+SPEED_DIMENSIONS = (Dimension.SHARE, Dimension.FREQUENCY, Dimension.ROTATION)
+HEAD_DIMENSIONS = (Dimension.LENGTH, Dimension.PRESSURE)
+
+Flow = Annotated[float, in_unit(Dimension.FLOW), Field(gt=0)]
+Volume = Annotated[float, in_unit(Dimension.VOLUME), Field(gt=0)]
+Length = Annotated[float, in_unit(Dimension.LENGTH), Field(gt=0)]
+Elevation = Annotated[float, in_unit(Dimension.LENGTH)]
+Area = Annotated[float, in_unit(Dimension.AREA), Field(gt=0)]
+Power = Annotated[float, in_unit(Dimension.POWER), Field(gt=0)]
+Voltage = Annotated[float, in_unit(Dimension.VOLTAGE), Field(gt=0)]
+Rotation = Annotated[float, in_unit(Dimension.ROTATION), Field(gt=0)]
+Frequency = Annotated[float, in_unit(Dimension.FREQUENCY), Field(gt=0)]
+Duration = Annotated[float, in_unit(Dimension.DURATION), Field(gt=0)]
+Share = Annotated[float, BeforeValidator(_read_share), Field(ge=0, le=1)]
+Efficiency = Annotated[Share, Field(gt=0)]
+Head = Annotated[Quantity, one_of(*HEAD_DIMENSIONS)]
+Speed = Annotated[Quantity, BeforeValidator(_read_speed)]
+TimeZone = Annotated[str, AfterValidator(_check_time_zone)]

@@ -1,0 +1,71 @@
+"""A workspace folder: its shared settings and its station files."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pumpanalytics.errors import StationError, WorkspaceError
+from pumpanalytics.spelling import suggest
+from pumpanalytics.workspace.settings import Settings
+from pumpanalytics.workspace.station import Station
+from pumpanalytics.workspace.toml_file import read_toml, validate
+
+SETTINGS_FILE = "workspace.toml"
+
+
+@dataclass(frozen=True)
+class Workspace:
+    root: Path
+    settings: Settings
+    written_settings: dict[str, Any]  # as typed, since stations inherit keys and not parsed values
+    station_files: dict[str, Path]
+
+    def select(self, station_ids: list[str] | None) -> list[str]:
+        """The stations asked for, or all of them."""
+        for station_id in station_ids or ():
+            if station_id not in self.station_files:
+                hint = suggest(station_id, list(self.station_files))
+                raise WorkspaceError(f"There is no station '{station_id}' in {self.root}. {hint}")
+        return list(dict.fromkeys(station_ids or self.station_files))
+
+    def written_station(self, station_id: str) -> dict[str, Any]:
+        """A station's keys as typed, with those that it inherits from `workspace.toml`."""
+        own = read_toml(self.station_files[station_id], self._shown(station_id), StationError)
+        shared = self.written_settings
+        keys = {key: shared[key] for key in ("timezone", "simulated") if key in shared} | own
+        defaults = self.settings.defaults
+        for table, inherited in (("tariff", shared.get("tariff", {})), ("system", defaults.system)):
+            keys[table] = _inherit(inherited, own.get(table, {}))
+        if isinstance(pumps := own.get("pumps", [{"id": "P1"}]), list):
+            keys["pumps"] = [_inherit(defaults.pumps, pump) for pump in pumps]
+        return keys | {"id": station_id}
+
+    def station(self, station_id: str) -> Station:
+        """The validated station, or a `StationError` that names the file and the key."""
+        return validate(Station, self.written_station(station_id), self._shown(station_id), StationError)
+
+    def _shown(self, station_id: str) -> str:
+        return self.station_files[station_id].relative_to(self.root).as_posix()
+
+
+def _inherit(inherited: dict[str, Any], own: Any) -> Any:
+    return inherited | own if isinstance(own, dict) else own
+
+
+def open_workspace(path: Path | str) -> Workspace:
+    root = Path(path).resolve()
+    if not root.is_dir():
+        raise WorkspaceError(f"{path} is not a folder. Give the folder that holds stations/.")
+    files = sorted(
+        file
+        for file in (root / "stations").glob("*")
+        if file.suffix.lower() == ".toml" and not file.name.startswith((".", "~"))
+    )
+    if not files:
+        raise WorkspaceError(
+            f"{path} has no station file in stations/. Draft one with: pumpanalytics init {path} LOG..."
+        )
+    settings_file = root / SETTINGS_FILE
+    written = read_toml(settings_file, SETTINGS_FILE, WorkspaceError) if settings_file.exists() else {}
+    settings = validate(Settings, written, SETTINGS_FILE, WorkspaceError)
+    return Workspace(root, settings, written, {file.stem: file for file in files})

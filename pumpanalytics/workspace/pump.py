@@ -1,0 +1,64 @@
+"""One of a station's `[[pumps]]`."""
+
+from typing import Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from pumpanalytics.units import Dimension, Quantity
+from pumpanalytics.workspace.catalogue import Catalogue
+from pumpanalytics.workspace.channels import Channels
+from pumpanalytics.workspace.fields import (
+    Efficiency,
+    Flow,
+    Frequency,
+    Length,
+    Power,
+    Rotation,
+    Speed,
+    Table,
+    Voltage,
+)
+from pumpanalytics.workspace.motor import MotorDetails
+
+
+class PumpSettings(Table):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    id: str = Field(min_length=1)
+    rated_speed_rpm: Rotation | None = Field(None, alias="rated_speed")
+    rated_frequency_hz: Frequency | None = Field(None, alias="rated_frequency")
+    rated_flow_m3h: Flow | None = Field(None, alias="rated_flow")
+    rated_head_m: Length | None = Field(None, alias="rated_head")
+    shutoff_head_m: Length | None = Field(None, alias="shutoff_head")
+    rated_efficiency: Efficiency | None = None
+    motor_power_kw: Power | None = Field(None, alias="motor_power")
+    motor_efficiency: Efficiency | None = None  # at full load; 1.0 means no loss at any load
+    motor_voltage_v: Voltage | None = Field(None, alias="motor_voltage")
+    power_factor: Efficiency | None = None
+    drive: bool = False  # has had one all along
+    drive_efficiency: Efficiency | None = None
+    min_speed: Speed | None = None
+    min_flow_m3h: Flow | None = Field(None, alias="min_flow")  # the least continuous flow at rated speed
+    catalogue: Catalogue | None = None
+    channels: Channels = Field(default_factory=Channels)
+    motor: MotorDetails = Field(default_factory=MotorDetails)
+
+    def relative_speed(self, speed: Quantity) -> float:
+        """A speed in %, Hz or rpm, over the rated one."""
+        if speed.dimension is Dimension.SHARE:
+            return speed.value
+        in_hertz = speed.dimension is Dimension.FREQUENCY
+        rated = self.rated_frequency_hz if in_hertz else self.rated_speed_rpm
+        if rated is None:
+            line = 'rated_frequency = "50 Hz"' if in_hertz else 'rated_speed = "1480 rpm"'
+            raise ValueError(
+                f"pump '{self.id}' has a speed in {speed.dimension.value} but no rated one. "
+                f"Add it from the nameplate, like {line}."
+            )
+        return speed.value / rated
+
+    @model_validator(mode="after")
+    def _check_min_speed(self) -> Self:
+        if self.min_speed and not 0 <= self.relative_speed(self.min_speed) <= 1:
+            raise ValueError('min_speed must lie between zero and the rated speed, like "60 %".')
+        return self

@@ -1,0 +1,93 @@
+"""A station file, whole."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from pumpanalytics.spelling import suggest
+from pumpanalytics.units import Quantity
+from pumpanalytics.workspace.channels import Channel, Channels
+from pumpanalytics.workspace.fields import Table, TimeZone
+from pumpanalytics.workspace.logs import LogSource
+from pumpanalytics.workspace.profile import DailyProfile
+from pumpanalytics.workspace.pump import PumpSettings
+from pumpanalytics.workspace.retrofit import Retrofit
+from pumpanalytics.workspace.scenario import Scenario
+from pumpanalytics.workspace.system import SystemSettings
+from pumpanalytics.workspace.tariff import Tariff
+
+
+class Station(Table):
+    id: str = "station"  # the file's stem
+    name: str | None = None
+    simulated: bool = False  # its reports say so
+    timezone: TimeZone = "UTC"
+    logs: tuple[LogSource, ...] = ()
+    channels: Channels = Field(default_factory=Channels)
+    pumps: tuple[PumpSettings, ...] = Field(default_factory=lambda: (PumpSettings(id="P1"),), min_length=1)
+    system: SystemSettings = Field(default_factory=SystemSettings)
+    profile: DailyProfile | None = None
+    scenarios: tuple[Scenario, ...] = ()
+    retrofit: Retrofit | None = None
+    tariff: Tariff = Field(default_factory=Tariff)
+
+    def pump(self, pump_id: str) -> PumpSettings:
+        return next(pump for pump in self.pumps if pump.id == pump_id)
+
+    def all_channels(self) -> Iterator[tuple[str | None, str, Channel]]:
+        """Each mapped channel as (pump id or None, role, channel)."""
+        for owner, channels in [(None, self.channels), *((pump.id, pump.channels) for pump in self.pumps)]:
+            for role, channel in channels.by_role().items():
+                yield owner, role, channel
+
+    @property
+    def planned_scenario(self) -> Scenario | None:
+        plan = self.retrofit.scenario if self.retrofit else None
+        return next((scenario for scenario in self.scenarios if scenario.name == plan), None)
+
+    @property
+    def retrofitted_pumps(self) -> tuple[str, ...]:
+        """The pumps that gained a drive in the retrofit."""
+        if self.retrofit and self.retrofit.drives is not None:
+            return self.retrofit.drives
+        return self.planned_scenario.drives if self.planned_scenario else ()
+
+    @field_validator("logs", mode="before")
+    @classmethod
+    def _from_one_log(cls, given: Any) -> Any:
+        return [given] if isinstance(given, str | dict) else given
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        pump_ids, names = [pump.id for pump in self.pumps], [scenario.name for scenario in self.scenarios]
+        _check_unique("pumps have the id", pump_ids)
+        _check_unique("scenarios have the name", names)
+        for scenario in self.scenarios:
+            _check_known(f"drives of scenario '{scenario.name}'", scenario.drives, "pump", pump_ids)
+        if self.retrofit:
+            _check_known("retrofit.drives", self.retrofit.drives or (), "pump", pump_ids)
+            _check_known("retrofit.scenario", filter(None, [self.retrofit.scenario]), "scenario", names)
+        return self
+
+    @model_validator(mode="after")
+    def _check_speed_channels(self) -> Self:
+        for pump in self.pumps:
+            for channels in (pump.channels, self.channels):
+                if channels.speed:
+                    pump.relative_speed(Quantity(1, channels.unit_of("speed").dimension))
+        return self
+
+
+def _check_unique(what: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ValueError(f"{count} {what} '{name}'. Give each its own.")
+
+
+def _check_known(key: str, names: Iterable[str], what: str, known: list[str]) -> None:
+    for name in names:
+        if name not in known:
+            hint = suggest(name, known) if known else f"Add the {what}, or remove the key."
+            raise ValueError(f"{key} names '{name}', which is no {what} of this station. {hint}")

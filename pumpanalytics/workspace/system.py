@@ -1,0 +1,40 @@
+"""`[system]`: the pipes, tanks and liquid around the pumps."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from pumpanalytics.physics.hydraulics import WATER_DENSITY_KG_M3, pressure_head_m
+from pumpanalytics.units import Dimension, Quantity
+from pumpanalytics.workspace.fields import Area, Flow, Head, Length, Table, Volume, in_unit
+
+
+class DutyPoint(Table):
+    flow_m3h: Flow = Field(alias="flow")
+    head_m: Length = Field(alias="head")
+
+
+class SystemSettings(Table):
+    suction_head: Head | None = None  # constants for a side with no sensor
+    delivery_head: Head | None = None
+    static_head: Head | None = None
+    duty_point: DutyPoint | None = None  # one point of the system curve; with static_head it gives the curve
+    arrangement: Literal["parallel", "series"] = "parallel"
+    wet_well_area_m2: Area | None = Field(None, alias="wet_well_area")
+    storage: bool | Volume | None = None  # true, or a volume in m3
+    density_kg_m3: Annotated[float, in_unit(Dimension.DENSITY), Field(ge=500, le=2500)] = Field(
+        WATER_DENSITY_KG_M3, alias="density"
+    )
+    pipe_length_m: Length | None = Field(None, alias="pipe_length")
+    pipe_diameter_m: Length | None = Field(None, alias="pipe_diameter")
+
+    @property
+    def has_storage(self) -> bool:
+        """Whether the pumps may deliver the day's water at other times."""
+        return self.wet_well_area_m2 is not None if self.storage is None else bool(self.storage)
+
+    def head_m(self, quantity: Quantity) -> float:
+        """A length or a pressure as metres of the pumped liquid."""
+        if quantity.dimension is Dimension.PRESSURE:
+            return pressure_head_m(quantity.value, self.density_kg_m3)
+        return quantity.value
