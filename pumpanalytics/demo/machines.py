@@ -31,7 +31,7 @@ class TruePump:
 
     def head_m(self, flow_m3h: Values, speed: Values = 1.0, wear: Values = 0.0) -> Floats:
         shape = polyval(flow_m3h / (speed * self.best_flow_m3h), _HEAD_SHAPE)
-        return floats(self.best_head_m * (1 - wear) * speed**2 * shape)
+        return floats(self.best_head_m * (1 - wear) * speed**2 * shape.astype(np.float64))
 
     def flow_m3h(self, head_m: Values, speed: Values = 1.0, wear: Values = 0.0) -> Floats:
         share = head_m / (self.best_head_m * (1 - wear) * speed**2)

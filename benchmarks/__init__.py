@@ -1,0 +1,1 @@
+"""Measurements of speed, size and interval coverage. Run them all with `python -m benchmarks`."""

@@ -1,0 +1,8 @@
+"""Run every benchmark, and print the results as Markdown."""
+
+import subprocess
+import sys
+
+for name in ("speed", "replay_against_epanet", "interval_coverage"):
+    print(f"\n## {name.replace('_', ' ').capitalize()}\n", flush=True)
+    subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

@@ -1,0 +1,101 @@
+"""Simulated boosters with a scenario and a retrofit, logged to monthly CSV files in two styles."""
+
+import shutil
+from datetime import date, timedelta
+from pathlib import Path
+
+import polars as pl
+
+from pumpanalytics.demo import plants
+from pumpanalytics.demo.demand import clock
+from pumpanalytics.demo.instruments import BAR_PER_M, measured
+
+TIMEZONE = "Europe/Berlin"
+FIRST_DAY = date(2015, 1, 1)
+
+_STATION = """
+simulated = true
+timezone = "{timezone}"
+logs = ["logs/{station_id}/*.csv"]
+
+[channels]
+flow = {{ column = "flow", unit = "m3/h" }}
+suction_pressure = {{ column = "suction", unit = "bar" }}
+discharge_pressure = {{ column = "discharge", unit = "bar" }}
+power = {{ column = "power", unit = "kW" }}
+speed = {{ column = "speed", unit = "%" }}
+
+[[pumps]]
+id = "P1"
+motor_power = "37 kW"
+
+[[scenarios]]
+name = "drive"
+control = "constant_pressure"
+setpoint = "4.4 bar"
+drives = ["P1"]
+capital_cost = 12000
+
+[retrofit]
+scenario = "drive"
+baseline = [{first}, {last_of_baseline}]
+reporting = [{first_of_reporting}]
+
+[tariff]
+currency = "EUR"
+price_per_kwh = 0.2
+"""
+
+
+def write_fleet(workspace: Path, stations: int, days: int = 365, step_s: float = 60) -> Path:
+    """Each station's log ends with one more day, which waits in `tomorrow/` for `add_a_day`."""
+    retrofit = FIRST_DAY + timedelta(days // 2)
+    times = clock(FIRST_DAY, days + 1, step_s, TIMEZONE)
+    (workspace / "stations").mkdir(parents=True)
+    for number in range(stations):
+        station_id = f"{'european' if number % 2 else 'iso'}-{number:02}"
+        keys = _STATION.format(
+            timezone=TIMEZONE,
+            station_id=station_id,
+            first=FIRST_DAY,
+            last_of_baseline=retrofit - timedelta(1),
+            first_of_reporting=retrofit,
+        )
+        (workspace / "stations" / f"{station_id}.toml").write_text(keys, encoding="utf-8")
+        log = _log(times, seed=number, retrofit_day=days // 2)
+        waits = pl.col("time").dt.date() == FIRST_DAY + timedelta(days)
+        _write_months(log.filter(~waits), workspace / "logs" / station_id)
+        _write_months(log.filter(waits), workspace / "tomorrow" / station_id)
+    return workspace
+
+
+def add_a_day(workspace: Path) -> None:
+    """Append the waiting day to each station's last file, as a logger would."""
+    for waiting in (workspace / "tomorrow").glob("*/*.csv"):
+        rows = waiting.read_bytes().split(b"\n", 1)[1]
+        with max((workspace / "logs" / waiting.parent.name).iterdir()).open("ab") as log:
+            log.write(rows)
+    shutil.rmtree(workspace / "tomorrow")
+
+
+def _log(times: pl.Series, seed: int, retrofit_day: int) -> pl.DataFrame:
+    truth = plants.booster(times, seed=seed, retrofit_day=retrofit_day, planned_head_m=4.4 / BAR_PER_M)
+    return measured(truth, seed).select(
+        "time",
+        pl.col("flow").round(1),
+        (pl.col("suction", "discharge") * BAR_PER_M).round(3),
+        pl.col("power").round(2),
+        (pl.col("speed") * 100).round(1),
+    )
+
+
+def _write_months(log: pl.DataFrame, folder: Path) -> None:
+    folder.mkdir(parents=True)
+    european = folder.name.startswith("european")
+    for (month,), rows in log.group_by(pl.col("time").dt.truncate("1mo").alias("month")):
+        rows.write_csv(
+            folder / f"{month:%Y-%m}.csv",
+            separator=";" if european else ",",
+            decimal_comma=european,
+            datetime_format="%d.%m.%Y %H:%M:%S" if european else "%Y-%m-%d %H:%M:%S",
+        )
