@@ -1,4 +1,4 @@
-"""Where things lie in the output folder."""
+"""Where things lie in the output folder. Nothing in it records its own path, so it can be moved."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,16 +14,39 @@ class OutputFolder:
         return self.root / "results.duckdb"
 
     @property
-    def results(self) -> Path:
-        """The product's own copy, which no reader's lock can hold up."""
-        return self.root / "store" / "results.duckdb"
+    def held_back(self) -> Path:
+        """Where that copy goes while another program keeps it from being replaced."""
+        return self.root / "results.new.duckdb"
 
     @property
     def reports(self) -> Path:
         return self.root / "reports"
 
+    @property
+    def store(self) -> Path:
+        return self.root / "store"
+
+    @property
+    def results(self) -> Path:
+        """The product's own copy, which no reader's lock can hold up."""
+        return self.store / "results.duckdb"
+
+    @property
+    def drafts(self) -> Path:
+        """What a run has made and not yet published. Whoever takes the lock empties it."""
+        return self.store / "drafts"
+
     def readings(self, station_id: str) -> Path:
-        return self.root / "store" / "readings" / station_id
+        return self.store / "readings" / station_id
+
+    def error_log(self, station_id: str) -> Path:
+        return self.store / "errors" / f"{station_id}.txt"
+
+    def lock(self, name: str) -> Path:
+        return self.store / "locks" / f"{name}.lock"
+
+    def memo(self, name: str) -> Path:
+        return self.store / f"{name}.json"
 
     def staging(self, station_id: str) -> Path:
         return self.root / "store" / "staging" / station_id
