@@ -1,19 +1,28 @@
 """The baseline and reporting periods of a station's signals."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pumpanalytics.signals.types import Period, Signals
 from pumpanalytics.workspace import Station
+from pumpanalytics.workspace.retrofit import Exclusion
 
 
 def split_periods(station: Station, signals: Signals) -> dict[Period, Signals]:
     """Each period less its excluded days. With no retrofit the whole log is the baseline."""
     if station.retrofit is None:
         return {"baseline": signals}
-    for first, last in station.retrofit.exclude:
-        excluded = (signals.day >= np.datetime64(first)) & (signals.day <= np.datetime64(last or first))
-        signals = signals.take(~excluded)
-    return {
+    periods: dict[Period, Signals] = {
         "baseline": signals.between(*station.retrofit.baseline),
         "reporting": signals.between(*station.retrofit.reporting),
     }
+    return {name: _without(period, station.retrofit.exclude) for name, period in periods.items()}
+
+
+def _without(signals: Signals, exclusions: Sequence[Exclusion]) -> Signals:
+    excluded = np.zeros(len(signals), dtype=bool)
+    for exclusion in exclusions:
+        first, last = np.datetime64(exclusion.days.first), np.datetime64(exclusion.last)
+        excluded |= (signals.day >= first) & (signals.day <= last)
+    return signals.take(~excluded) if excluded.any() else signals

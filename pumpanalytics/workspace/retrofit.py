@@ -1,11 +1,12 @@
-"""`[retrofit]`: the periods before and after a change."""
+"""`[retrofit]`: the periods before and after a change. `[earlier_retrofit]`: one before the log."""
 
 from datetime import date
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from pumpanalytics.workspace.fields import Table
+from pumpanalytics.units import Dimension
+from pumpanalytics.workspace.fields import Share, Table, in_unit
 
 
 class Days(NamedTuple):
@@ -16,7 +17,10 @@ class Days(NamedTuple):
 
 
 def _listed(given: Any) -> Any:
-    return [given] if isinstance(given, date | str) else given
+    days = [given] if isinstance(given, date | str) else given
+    if isinstance(days, list | tuple) and not 1 <= len(days) <= 2:
+        raise ValueError(f"it has {len(days)} days. Write [first day, last day].")
+    return days
 
 
 def _in_order(days: Days) -> Days:
@@ -26,6 +30,39 @@ def _in_order(days: Days) -> Days:
 
 
 Period = Annotated[Days, BeforeValidator(_listed), AfterValidator(_in_order)]
+ModelName = Literal["power_curve", "flow_bands", "specific_energy", "volume", "volume_squared", "volume_lift"]
+
+
+class Exclusion(Table):
+    """A day, or a run of days, that no analysis of either period uses."""
+
+    days: Period
+    reason: str | None = None
+
+    @property
+    def last(self) -> date:
+        return self.days.last or self.days.first
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_days(cls, given: Any) -> Any:
+        return given if isinstance(given, dict | cls) else {"days": given}
+
+
+class Adjustment(Table):
+    """Energy that the meter saw each day for a reason other than the retrofit; negative for a load removed."""
+
+    first: date
+    last: date | None = None  # it goes on
+    kwh_per_day: Annotated[float, in_unit(Dimension.ENERGY)] = Field(alias="energy_per_day")
+    accuracy: Share | None = None
+    reason: str = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.last is not None and self.last < self.first:
+            raise ValueError(f"last is {self.last}, before first. Swap them.")
+        return self
 
 
 class Retrofit(Table):
@@ -33,10 +70,22 @@ class Retrofit(Table):
     reporting: Period
     scenario: str | None = None  # the plan
     drives: tuple[str, ...] | None = None  # the pumps that gained one; the scenario's by default
-    exclude: tuple[Period, ...] = ()
+    exclude: tuple[Exclusion, ...] = ()
+    adjustments: tuple[Adjustment, ...] = ()
+    capital_cost: float | None = Field(None, ge=0)  # as paid; the scenario's by default
+    model: ModelName | None = None  # the baseline model, where the parties agreed on one
+    min_coverage: Annotated[Share, Field(ge=0.5)] = 0.9  # of a day, for it to be used
 
     @model_validator(mode="after")
     def _check_periods(self) -> Self:
         if self.baseline.last is None or self.baseline.last >= self.reporting.first:
             raise ValueError("baseline needs a last day, before the first day of reporting.")
         return self
+
+
+class EarlierRetrofit(Table):
+    """Drives that were fitted before logging began, so that their saving can only be estimated."""
+
+    former_control: Literal["throttle", "bypass", "on_off", "staged"]
+    drives: tuple[str, ...] | None = None  # the pumps that gained one; by default all that have one
+    capital_cost: float | None = Field(None, ge=0)

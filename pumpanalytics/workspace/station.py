@@ -13,7 +13,7 @@ from pumpanalytics.workspace.fields import Table, TimeZone
 from pumpanalytics.workspace.logs import LogSource
 from pumpanalytics.workspace.profile import DailyProfile
 from pumpanalytics.workspace.pump import PumpSettings
-from pumpanalytics.workspace.retrofit import Retrofit
+from pumpanalytics.workspace.retrofit import EarlierRetrofit, Retrofit
 from pumpanalytics.workspace.scenario import Scenario
 from pumpanalytics.workspace.system import SystemSettings
 from pumpanalytics.workspace.tariff import Tariff
@@ -31,6 +31,7 @@ class Station(Table):
     profile: DailyProfile | None = None
     scenarios: tuple[Scenario, ...] = ()
     retrofit: Retrofit | None = None
+    earlier_retrofit: EarlierRetrofit | None = None
     tariff: Tariff = Field(default_factory=Tariff)
 
     def pump(self, pump_id: str) -> PumpSettings:
@@ -69,6 +70,8 @@ class Station(Table):
         if self.retrofit:
             _check_known("retrofit.drives", self.retrofit.drives or (), "pump", pump_ids)
             _check_known("retrofit.scenario", filter(None, [self.retrofit.scenario]), "scenario", names)
+        if self.earlier_retrofit:
+            _check_known("earlier_retrofit.drives", self.earlier_retrofit.drives or (), "pump", pump_ids)
         return self
 
     @model_validator(mode="after")
