@@ -3,7 +3,8 @@
     say("Pump {pump} lost {drop:head} at {flow:flow}.", pump="P1", drop=3.21, flow=130)
 
 A field's format is one of `units.DISPLAY_KINDS` (the value is in the product's own unit), `share`
-(0 to 1, shown in %), `number`, `day`, `moment`, or any of Python's. A value may itself be a `Text`.
+(0 to 1, shown in %), `number`, `day`, `month`, `moment`, a counted noun's forms (`{n:day|days}` gives
+"3 days"), or any of Python's. A value may itself be a `Text`.
 """
 
 import math
@@ -13,6 +14,8 @@ from datetime import date, datetime
 from typing import Any, Self
 
 from pumpanalytics.units import DISPLAY_KINDS, display_unit
+
+_TIME_LENGTHS = {"month": 7, "day": 10, "moment": 16}  # how much of an ISO time each shows
 
 
 class Text(str):
@@ -46,6 +49,8 @@ def say(template: str, /, **values: object) -> Text:
 
     >>> say("It lost {drop:head}, or {share:share}.", drop=3.214, share=0.0712)
     'It lost 3.21 m, or 7.1%.'
+    >>> say("{a:pump|pumps} ran for {b:day|days}.", a=1, b=1200)
+    '1 pump ran for 1,200 days.'
     """
     return Text(template, values)
 
@@ -58,6 +63,8 @@ def join(texts: Iterable[str], separator: str = " ") -> Text:
 
 class Voice(string.Formatter):
     """Fills templates in English. Reports subclass it for their language."""
+
+    space = " "  # between a number and its unit
 
     def __init__(self, units: str = "metric") -> None:
         self.units = units
@@ -73,6 +80,17 @@ class Voice(string.Formatter):
         shown = f"{round(value, decimals):,.{max(decimals, 0)}f}"
         return shown.rstrip("0").rstrip(".") if "." in shown else shown
 
+    def count(self, value: float) -> str:
+        """Every digit of a whole number; a fraction is rounded like any other figure."""
+        return self.number(value, len(f"{value:.0f}") if float(value).is_integer() else 3)
+
+    def plural_form(self, value: float) -> int:
+        """Which of a counted noun's forms goes with `value`."""
+        return 0 if self.count(value) == "1" else 1
+
+    def time(self, iso: str, kind: str) -> str:
+        return iso[: _TIME_LENGTHS[kind]].replace("T", " ")
+
     def fill(self, template: str, values: Mapping[str, Any]) -> str:
         return self.vformat(self.translate(template), (), values)
 
@@ -81,16 +99,18 @@ class Voice(string.Formatter):
             return self.fill(value.template, value.values)
         if format_spec in DISPLAY_KINDS:
             factor, symbol = display_unit(format_spec, self.units)
-            return f"{self.number(value * factor)} {self.translate(symbol)}"
-        match format_spec:
-            case "share":
-                return f"{self.number(100 * value, 3 if abs(value) >= 0.995 else 2)}%"
-            case "number":
-                return self.number(value)
-            case "day":
-                return str(value)[:10]
-            case "moment":
-                return str(value)[:16].replace("T", " ")
+            return f"{self.number(value * factor)}{self.space}{self.translate(symbol)}"
+        if format_spec in _TIME_LENGTHS:
+            return self.time(str(value), format_spec)
+        if "|" in format_spec:
+            forms = format_spec.split("|")
+            return f"{self.count(value)}{self.space}{forms[min(self.plural_form(value), len(forms) - 1)]}"
+        if format_spec == "share":
+            return f"{self.number(100 * value, 3 if abs(value) >= 0.995 else 2)}%"
+        return self.number(value) if format_spec == "number" else self.plain(value, format_spec)
+
+    def plain(self, value: Any, format_spec: str) -> str:
+        """A field in one of Python's own formats."""
         return format(value, format_spec)
 
 

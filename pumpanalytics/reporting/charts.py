@@ -82,6 +82,7 @@ class BarRow:
     bars: Sequence[Bar]
     interval: tuple[float | None, float | None] = (None, None)
     marker: float | None = None
+    note: str = ""  # written at the right, level with the label
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,210 @@
+"""Charts as Vega-Lite specs, in the reader's language and units.
+
+Users' text goes only into data values and axis titles, never into a field's name or an expression.
+Legends are drawn by the page, where they can wrap. Times are wall-clock times, drawn as if in UTC.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from typing import Any, TypeAlias
+
+from pumpanalytics.reporting.charts import INK, Band, BarRow, Bars, Chart, Line, Plot, Points, Series
+from pumpanalytics.reporting.measures import Measure
+from pumpanalytics.reporting.voice import ReportVoice
+from pumpanalytics.text import say
+
+Spec: TypeAlias = dict[str, Any]
+
+_MUTED, _GRID = "#55636f", "#e6eaee"
+_EPOCH = datetime(1970, 1, 1)
+_ROW_HEIGHT_PX, _BAR_PX = 44, 16
+_CONFIG = {
+    "aria": False,  # the page describes each chart; Vega-Lite's own descriptions are expressions
+    "font": "Liberation Sans, Arial, Helvetica, sans-serif",
+    "view": {"stroke": None},
+    "axis": {
+        **{"labelColor": _MUTED, "titleColor": _MUTED, "labelFontSize": 12, "titleFontSize": 12},
+        **{"titleFontWeight": "normal", "gridColor": _GRID, "domain": False, "ticks": False},
+        **{"labelPadding": 6, "titlePadding": 8, "labelSeparation": 10},
+    },
+}
+# The plain wheel and a finger must still scroll the page.
+_ZOOM = {
+    "type": "interval",
+    "zoom": "wheel![event.ctrlKey || event.metaKey]",
+    "translate": "[mousedown, window:mouseup] > window:mousemove!",
+}
+
+
+def chart_spec(chart: Chart, voice: ReportVoice, height_px: int = 280) -> Spec:
+    """The spec, as wide as its container. `usermeta` holds the titles of the tooltips' lines."""
+    drawn = _plot(chart, voice, height_px) if isinstance(chart, Plot) else _bars(chart, voice)
+    zoomed = {"encodings": ["x", "y"] if isinstance(chart, Plot) and not chart.x.is_time else ["x"]}
+    drawn["layer"][0]["params"] = [{"name": "zoom", "select": _ZOOM | zoomed, "bind": "scales"}]
+    return drawn | {
+        "width": "container",
+        "autosize": {"type": "fit-x", "contains": "padding"},
+        "padding": {"left": 2, "right": 6, "top": 8, "bottom": 2},
+        "background": "transparent",
+        "config": _CONFIG,
+    }
+
+
+def locales(voice: ReportVoice) -> Spec:
+    """The number and time formats that go with every spec."""
+    number = {"decimal": voice.decimal, "thousands": voice.thousands, "grouping": [3], "currency": ["", ""]}
+    time = {"dateTime": "%x %X", "date": voice.time_patterns["day"], "time": "%H:%M", "periods": ["", ""]}
+    names = {"days": [""] * 7, "shortDays": [""] * 7, "months": voice.months, "shortMonths": voice.months}
+    return {"formatLocale": number, "timeFormatLocale": time | names}
+
+
+def _plot(plot: Plot, voice: ReportVoice, height_px: int) -> Spec:
+    x, y = _position(plot.x, voice), _position(plot.y, voice)
+    x["scale"] |= {} if plot.x.is_time else {"zero": False, "nice": False}
+    y["scale"] |= {"zero": plot.from_zero}
+    y["axis"] |= {"tickCount": 6}
+    if plot.y_limits:
+        y["scale"] |= {"domain": _shown(plot.y_limits, plot.y, voice), "nice": True}
+    layers = [layer for series in plot.series for layer in _series(series, plot, voice)]
+    titles = {"x": voice.title(plot.x), "y": voice.title(plot.y), "y2": voice(say("up to"))}
+    encoding = {"x": {"field": "x", **x}, "y": {"field": "y", **y}}
+    return {"height": height_px, "encoding": encoding, "layer": layers, "usermeta": titles}
+
+
+def _series(series: Series, plot: Plot, voice: ReportVoice) -> list[Spec]:
+    heights = {"y": series.low, "y2": series.high} if isinstance(series, Band) else {"y": series.y}
+    columns = {"x": _shown(series.x, plot.x, voice)} | {
+        k: _shown(v, plot.y, voice) for k, v in heights.items()
+    }
+    tips = [{"field": "name"}, _tip("x", plot.x, voice), *(_tip(key, plot.y, voice) for key in heights)]
+    name = " ".join(voice(part) for part in (series.name, getattr(series, "label", "")) if part)
+    # Columns take a third of the room of rows.
+    data = {"data": {"values": [{"name": name, **columns}]}, "transform": [{"flatten": list(columns)}]}
+    mark = {"color": series.colour, "clip": True}
+    if isinstance(series, Band):
+        mark |= {"type": "area", "opacity": 0.2}
+        return [data | {"mark": mark, "encoding": {"y2": {"field": "y2"}, "tooltip": tips}}]
+    if isinstance(series, Points):
+        cloud = {"type": "circle", "size": 16, "opacity": 0.35 if len(series.x) > 60 else 0.75}
+        marked = {"type": "point", "shape": "diamond", "filled": True, "size": 110, "opacity": 1}
+        mark |= marked | {"stroke": "white", "strokeWidth": 1} if series.marked else cloud
+        return [data | {"mark": mark, "encoding": {"tooltip": tips}}]
+    return _line(series, data, tips, voice)
+
+
+def _line(line: Line, data: Spec, tips: list[Spec], voice: ReportVoice) -> list[Spec]:
+    mark = {"color": line.colour, "clip": True}
+    stroke = {"type": "line", "strokeWidth": 1.1 if line.thin else 2, "strokeJoin": "round"}
+    dots = {"type": "circle", "size": 45, "opacity": int(line.dots)}  # unseen, they still carry the tooltips
+    layers = [
+        {"mark": mark | stroke | ({"strokeDash": [5, 4]} if line.dashed else {})},
+        {"mark": mark | dots, "encoding": {"tooltip": tips}},
+    ]
+    columns = data["data"]["values"][0]
+    first = next(((x, y) for x, y in zip(columns["x"], columns["y"], strict=True) if y is not None), None)
+    if not line.label or first is None:
+        return [data | {"layer": layers}]
+    label = {
+        "data": {"values": [{"x": first[0], "y": first[1], "label": voice(line.label)}]},
+        "mark": mark | {"type": "text", "align": "left", "baseline": "top", "dx": 4, "dy": 5, "fontSize": 11},
+        "encoding": {"text": {"field": "label"}},
+    }
+    return [data | {"layer": layers}, label]
+
+
+def _bars(chart: Bars, voice: ReportVoice) -> Spec:
+    """Each row's label stands above its bars, so that long labels leave room for them on a phone."""
+    x = _position(chart.x, voice)
+    x["scale"] |= {} if chart.x.is_time else {"nice": True}
+    bars, rows = [], []
+    for index, row in enumerate(chart.rows):
+        low, high, marker = _shown([*row.interval, row.marker], chart.x, voice)
+        words = {"label": voice(row.label), "note": voice(row.note)}
+        rows.append({"row": index, "low": low, "high": high, "marker": marker, **words})
+        bars += _row_bars(index, row, chart.x, voice)
+    bar = {"type": "bar", "height": _BAR_PX, "yOffset": 8, "clip": True, "strokeWidth": 0.6}
+    paint = {"field": "colour", "type": "nominal", "scale": None}
+    tips = [{"field": "name"}, {"field": "tip"}]
+    ends = {"x": {"field": "start", **x}, "x2": {"field": "end"}}
+    layers = [
+        {
+            "data": {"values": bars},
+            "mark": bar,
+            "encoding": ends | {"fill": paint, "stroke": paint, "tooltip": tips},
+        },
+        *_row_marks(chart, x),
+        *_row_words(any(row.note for row in chart.rows)),
+    ]
+    return {
+        "height": _ROW_HEIGHT_PX * len(chart.rows),
+        "data": {"values": rows},
+        "encoding": {"y": {"field": "row", "type": "ordinal", "axis": None, "scale": {"paddingInner": 0}}},
+        "layer": layers,
+        "usermeta": {"marker": voice(chart.marker_name)},
+    }
+
+
+def _row_bars(index: int, row: BarRow, measure: Measure, voice: ReportVoice) -> Iterable[Spec]:
+    for bar in row.bars:
+        start, end = _shown([bar.start, bar.end], measure, voice)
+        if bar.tip or measure.is_time:
+            tip = voice(bar.tip)
+        else:
+            tip = voice.value(bar.end - bar.start, measure)
+        name = voice(bar.name or row.label)
+        yield {"row": index, "start": start, "end": end, "colour": bar.colour, "name": name, "tip": tip}
+
+
+def _row_marks(chart: Bars, x: Spec) -> Iterable[Spec]:
+    mark = {"color": INK, "yOffset": 8, "clip": True}
+    if any(row.interval[0] is not None for row in chart.rows):
+        whisker = {"x": {"field": "low", **x}, "x2": {"field": "high"}}
+        yield {"mark": mark | {"type": "bar", "height": 1.5}, "encoding": whisker}
+        for end in ("low", "high"):
+            tick = {"type": "tick", "size": 9, "thickness": 1.5, "opacity": 1}
+            yield {"mark": mark | tick, "encoding": {"x": {"field": end, **x}}}
+    if any(row.marker is not None for row in chart.rows):
+        diamond = {"type": "point", "shape": "diamond", "fill": "white", "size": 70, "opacity": 1}
+        tips = [{"field": "marker", "type": "quantitative", "format": ",.3~r"}]
+        encoding = {"x": {"field": "marker", **x}, "tooltip": tips}
+        yield {"mark": mark | diamond | {"stroke": INK, "strokeWidth": 1.3}, "encoding": encoding}
+
+
+def _row_words(with_notes: bool) -> Iterable[Spec]:
+    mark = {"type": "text", "color": INK, "fontSize": 12.5, "dy": -9}
+    room = {"limit": {"expr": "width - 105" if with_notes else "width"}}
+    yield {"mark": mark | room | {"align": "left", "x": 0}, "encoding": {"text": {"field": "label"}}}
+    right = {"align": "right", "x": "width", "fontWeight": "bold"}
+    yield {"mark": mark | right, "encoding": {"text": {"field": "note"}}}
+
+
+def _position(measure: Measure, voice: ReportVoice) -> Spec:
+    axis: Spec = {"title": voice.title(measure), "tickCount": {"expr": "max(3, ceil(width / 110))"}}
+    if not measure.is_time:
+        whole = {"tickMinStep": 1} if measure.kind == "count" else {}
+        return {"type": "quantitative", "axis": axis | whole | {"format": ",~r"}, "scale": {}}
+    clock = {"milliseconds": "%H:%M:%S", "seconds": "%H:%M:%S", "minutes": "%H:%M", "hours": "%H:%M"}
+    calendar = {"date": "%-d %b", "week": "%-d %b", "month": "%b %Y", "quarter": "%b %Y", "year": "%b %Y"}
+    return {"type": "temporal", "axis": axis | {"format": clock | calendar}, "scale": {"type": "utc"}}
+
+
+def _tip(field: str, measure: Measure, voice: ReportVoice) -> Spec:
+    if measure.is_time:
+        pattern = voice.time_patterns[measure.kind]
+        return {"field": field, "type": "temporal", "format": pattern, "formatType": "utc"}
+    return {"field": field, "type": "quantitative", "format": f",.{measure.digits}~r"}
+
+
+def _shown(values: Sequence[Any], measure: Measure, voice: ReportVoice) -> list[Any]:
+    if measure.is_time:
+        return [None if value is None else _milliseconds(value) for value in values]
+    factor = voice.unit(measure)[0]
+    return [None if v is None or not math.isfinite(v) else float(f"{v * factor:.5g}") for v in values]
+
+
+def _milliseconds(time: date) -> int:
+    moment = (
+        time.replace(tzinfo=None) if isinstance(time, datetime) else datetime(time.year, time.month, time.day)
+    )
+    return round((moment - _EPOCH).total_seconds() * 1000)

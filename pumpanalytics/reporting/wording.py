@@ -1,0 +1,176 @@
+"""A document as plain data in the reader's language and units, which the page and the PDF both set."""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+from typing import Any, TypeAlias
+
+from pumpanalytics.reporting import blocks
+from pumpanalytics.reporting.blocks import Block, Document, Link, Ranked, Table
+from pumpanalytics.reporting.charts import INK, Band, Bars, Chart, Line, Plot, Series
+from pumpanalytics.reporting.measures import Measure
+from pumpanalytics.reporting.vega_lite import chart_spec
+from pumpanalytics.reporting.voice import UNKNOWN, ReportVoice
+from pumpanalytics.text import say
+from pumpanalytics.version import __version__
+
+Worded: TypeAlias = dict[str, Any]
+
+
+def word_document(document: Document, voice: ReportVoice) -> Worded:
+    sections = [
+        {"key": section.key, "title": voice(section.title), "blocks": _blocks(section.blocks, voice)}
+        for section in document.sections
+    ]
+    simulated = say("Simulated data. No figure here comes from a real station.")
+    translated = say("Translated from English by a language model, and not checked by a person.")
+    marks = [simulated] * document.simulated + [translated] * (voice.language != "en")
+    return {
+        "language": voice.language,
+        "title": voice(document.title),
+        "subtitle": voice(document.subtitle),
+        "marks": [voice(mark) for mark in marks],
+        "trail": [_phrase(link, voice) for link in document.trail],
+        "lead": _blocks(document.lead, voice),
+        "sections": [section for section in sections if section["blocks"]],
+        "footer": voice(
+            say("Made with pumpanalytics {version}. Ranges are 90% intervals.", version=__version__)
+        ),
+    }
+
+
+def _blocks(items: Sequence[Block], voice: ReportVoice) -> list[Worded]:
+    """The blocks that have something to show."""
+    worded = (_block(block, voice) for block in items)
+    return [block for block in worded if block.get("parts", True)]
+
+
+def _block(block: Block, voice: ReportVoice) -> Worded:
+    match block:
+        case Table():
+            return _table(block, voice)
+        case Plot() | Bars():
+            return _charts([block], voice, height_px=300)
+        case blocks.Charts(items):
+            return _charts(items, voice, height_px=250)
+        case blocks.Details(title, inner):
+            return {"kind": "details", "title": voice(title), "parts": _blocks(inner, voice)}
+        case blocks.Figures(figures):
+            parts = [{key: voice(text) for key, text in vars(figure).items()} for figure in figures]
+            return {"kind": "figures", "parts": parts}
+        case blocks.Facts(facts, prominent):
+            pairs = [{"label": _phrase(label, voice), "text": voice(text)} for label, text in facts if text]
+            return {"kind": "facts", "prominent": prominent, "parts": pairs}
+    return _prose(block, voice)
+
+
+def _prose(block: Block, voice: ReportVoice) -> Worded:
+    match block:
+        case blocks.Paragraph(text, quiet):
+            return {"kind": "paragraph", "quiet": quiet, **_phrase(text, voice)}
+        case blocks.Heading(text):
+            return {"kind": "heading", "text": voice(text)}
+        case blocks.Bullets(items):
+            return {"kind": "bullets", "parts": [voice(item) for item in items]}
+        case blocks.Notice(title, text, tone):
+            return {"kind": "notice", "title": voice(title), "text": voice(text), "tone": tone}
+        case blocks.Signatures(roles):
+            lines = [voice(line) for line in (say("Name"), say("Signature"), say("Date"))]
+            return {"kind": "signatures", "parts": [voice(role) for role in roles], "lines": lines}
+    raise TypeError(f"{block!r} is no block.")
+
+
+def _phrase(text: str | Link, voice: ReportVoice) -> Worded:
+    if isinstance(text, Link):
+        return {"text": voice(text.text), "target": text.target}
+    return {"text": voice(text)}
+
+
+def _table(table: Table, voice: ReportVoice) -> Worded:
+    heads, columns = [], []
+    for measure, values in zip(table.columns, zip(*table.rows, strict=True), strict=bool(table.rows)):
+        if any(value is not None for value in values):
+            kind = "number" if measure.is_number else "time" if measure.is_time else measure.kind
+            places = _decimal_places(values, measure, voice)
+            cells = [_cell(value, measure, places, voice) for value in values]
+            is_prose = kind == "text" and max(len(cell["text"]) for cell in cells) > 60
+            unit = voice.unit(measure)[1]
+            heads.append({"title": voice(measure.title), "unit": unit, "kind": "prose" if is_prose else kind})
+            columns.append(cells)
+    rows = [list(row) for row in zip(*columns, strict=True)]
+    return {"kind": "table", "heads": heads, "parts": rows, "searchable": table.searchable}
+
+
+def _decimal_places(values: Sequence[Any], measure: Measure, voice: ReportVoice) -> int | None:
+    """One count for the column, so that its points line up; None where its sizes differ too much."""
+    if measure.kind == "count":
+        return 0
+    factor = voice.unit(measure)[0]
+    sizes = [abs(v * factor) for v in values if isinstance(v, int | float) and v and math.isfinite(v)]
+    if not sizes:
+        return 0
+    if measure.kind == "share":
+        return max(measure.digits - 2, 0)
+    places = measure.digits - 1 - math.floor(math.log10(max(sizes)))
+    return places if places > 0 and min(sizes) > max(sizes) / 30 else None
+
+
+def _cell(value: Any, measure: Measure, places: int | None, voice: ReportVoice) -> Worded:
+    match value:
+        case str() | Link():
+            return _phrase(value, voice)
+        case Ranked(text, rank, tone):
+            return {"text": voice(text), "rank": "" if rank is None else rank, "tone": tone}
+        case bool():
+            return {"text": voice(say("yes") if value else say("no"))}
+        case date():
+            return {"text": voice.value(value, measure), "rank": value.isoformat()}
+        case int() | float() if math.isfinite(value):
+            shown = value * voice.unit(measure)[0]
+            text = voice.number(shown, measure.digits) if places is None else voice.decimals(shown, places)
+            return {"text": text, "rank": float(f"{shown:.6g}")}
+    return {"text": UNKNOWN, "rank": ""}
+
+
+def _charts(charts: Sequence[Chart], voice: ReportVoice, height_px: int) -> Worded:
+    parts = [
+        {
+            "title": voice(chart.title),
+            "caption": voice(chart.caption),
+            "legend": _legend(chart, voice),
+            "spec": chart_spec(chart, voice, height_px),
+        }
+        for chart in charts
+        if _has_marks(chart)
+    ]
+    return {"kind": "charts", "parts": parts}
+
+
+def _has_marks(chart: Chart) -> bool:
+    if isinstance(chart, Bars):
+        return any(row.bars for row in chart.rows)
+    return any(map(_has_values, chart.series))
+
+
+def _has_values(series: Series) -> bool:
+    return any(y is not None for y in (series.low if isinstance(series, Band) else series.y))
+
+
+def _legend(chart: Chart, voice: ReportVoice) -> list[Worded]:
+    keys: dict[tuple[str, str], str] = {}
+    if isinstance(chart, Plot):
+        for series in filter(_has_values, chart.series):
+            keys.setdefault((series.name, series.colour), _swatch(series))
+    else:
+        keys = {(bar.name, bar.colour): "bar" for row in chart.rows for bar in row.bars}
+        if any(row.marker is not None for row in chart.rows):
+            keys[chart.marker_name, INK] = "hollow"
+    return [
+        {"name": voice(name), "colour": tint, "swatch": how} for (name, tint), how in keys.items() if name
+    ]
+
+
+def _swatch(series: Series) -> str:
+    if isinstance(series, Line):
+        return "dashed" if series.dashed else "thin" if series.thin else "line"
+    return "band" if isinstance(series, Band) else "diamond" if series.marked else "dot"
