@@ -1,5 +1,6 @@
 """The script that draws the charts. It takes seconds to build, so each user builds it once."""
 
+import os
 import subprocess
 import sys
 from contextlib import suppress
@@ -26,9 +27,9 @@ def script_name() -> str:
     return f"{ASSETS}/vega-{version('vl-convert-python')}.js"
 
 
-def prepare_scripts(reports: Path | None = None) -> None:
+def prepare_assets(reports: Path) -> None:
     """Start building the script in the background, unless it is built already."""
-    if _builders or _cached().exists() or (reports and (reports / script_name()).exists()):
+    if _builders or _cached().exists() or (reports / script_name()).exists():
         return
     quiet = subprocess.DEVNULL
     with suppress(OSError):  # it is then built when it is needed
@@ -36,7 +37,7 @@ def prepare_scripts(reports: Path | None = None) -> None:
         _builders.append(subprocess.Popen(call, stdin=quiet, stdout=quiet, stderr=quiet))
 
 
-def write_scripts(reports: Path) -> None:
+def write_assets(reports: Path) -> None:
     """Put the script beside the pages, unless it is there."""
     while _builders:
         _builders.pop().wait()
@@ -45,7 +46,8 @@ def write_scripts(reports: Path) -> None:
 
 
 def _cached() -> Path:
-    return user_cache_path("pumpanalytics", appauthor=False) / Path(script_name()).name
+    folder = os.environ.get("PUMPANALYTICS_CACHE") or user_cache_path("pumpanalytics", appauthor=False)
+    return Path(folder, Path(script_name()).name)
 
 
 def _script() -> bytes:

@@ -15,8 +15,8 @@ from pumpanalytics.reporting.wording import word_document
 from pumpanalytics.text import say
 
 
-def render_page(document: Document, voice: ReportVoice, path: str, stamp: str = "") -> bytes:
-    """`path` is the page's own, from the reports folder. `stamp` tells a later run what it was made from."""
+def render_page(document: Document, voice: ReportVoice, path: str) -> bytes:
+    """`path` is the page's own, from the reports folder."""
     labels = {
         "contents": say("Contents"),
         "filter": say("Filter"),
@@ -31,7 +31,6 @@ def render_page(document: Document, voice: ReportVoice, path: str, stamp: str = 
         href=partial(_href, "../" * path.count("/")),
         script=script_name(),
         locales=locales(voice),
-        stamp=stamp,
     )
     return html.encode(errors="replace")
 

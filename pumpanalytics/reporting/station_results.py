@@ -16,19 +16,21 @@ Row: TypeAlias = dict[str, Any]
 
 
 class FleetResults:
-    def __init__(self, results: StoredResults) -> None:
-        self._results = results
+    """The results of every station, or of the one that `station_id` names."""
+
+    def __init__(self, results: StoredResults, station_id: str | None = None) -> None:
+        self._results, self._station_id = results, station_id
         self._tables: dict[str, pl.DataFrame] = {}
         self._rows: dict[str, dict[str, list[Row]]] = {}
         self._frames: dict[str, dict[tuple[Any, ...], pl.DataFrame]] = {}
         self.table_names = results.table_names
-        self.stations = [
-            StationResults(self, row) for row in self.table("stations").sort("station").to_dicts()
-        ]
+        # A drive may be studied at a station that was never run.
+        ids = {*self.table("stations")["station"], *self.table("drive_studies")["station"]}
+        self.stations = [StationResults(self, each) for each in sorted(ids)]
 
     def table(self, name: str) -> pl.DataFrame:
         if name not in self._tables:
-            self._tables[name] = self._results.table(name)
+            self._tables[name] = self._results.table(name, self._station_id)
         return self._tables[name]
 
     def stored_rows(self, name: str, station_id: str) -> list[Row]:
@@ -39,6 +41,8 @@ class FleetResults:
         return self._rows[name][station_id]
 
     def stored_frame(self, name: str, station_id: str) -> pl.DataFrame:
+        if self._station_id is not None:
+            return self.table(name)
         if name not in self._frames:
             self._frames[name] = self.table(name).partition_by("station", as_dict=True)
         frame = self._frames[name].get((station_id,))
@@ -48,16 +52,21 @@ class FleetResults:
 class StationResults:
     """One station's tables. `where` keeps the rows that have those values."""
 
-    def __init__(self, fleet: FleetResults, status: Row) -> None:
+    def __init__(self, fleet: FleetResults, station_id: str) -> None:
         self._fleet = fleet
         self._rows: dict[str, list[Row]] = {}
-        self.id: str = status["station"]
-        self.name: str = status["name"] or self.id
-        self.status = status
-        self.settings = next(iter(fleet.stored_rows("station_settings", self.id)), {})
+        status, self.settings, study = (
+            next(iter(fleet.stored_rows(table, station_id)), {})
+            for table in ("stations", "station_settings", "drive_studies")
+        )
+        self.id = station_id
+        self.name: str = status.get("name") or study.get("station_name") or station_id
         self.currency: str = self.settings.get("currency") or ""
-        self.simulated = bool(self.settings.get("simulated"))
+        self.simulated = bool((self.settings or study).get("simulated"))
         self.timezone: str = self.settings.get("timezone") or "UTC"
+        self.failed = status.get("status") == "failed"
+        self.message: str | None = self.restore(status["message"]) if self.failed else None
+        self.results_at: datetime | None = self.restore(status.get("results_at"))
 
     def rows(self, table: str, **where: object) -> list[Row]:
         """A short table's rows, with sentences that can be translated and times on the station's clock."""
