@@ -1,4 +1,78 @@
+-- Each option replayed over the baseline period's duty. Money is in the tariff's currency, and NULL with no price.
+-- status: ok, unmet (it fails to deliver more than 1% of the water, so it has no rank) or refused (reason says why).
+-- origin: declared in the station file, or proposed. description: what it does. days: the usable time replayed.
+-- baseline_kwh: as metered in that time. saved_kwh may be negative. volume_m3: the demand; unmet_m3, the part of it
+-- that the option cannot deliver, is charged at the present kWh/m3 and so saves nothing.
+-- cube_law_kwh: the saving that "power falls with the cube of flow" would claim; NULL where no pump slows.
+-- extrapolated_share: of the water pumped, the share at a flow over speed that the curves' data do not cover.
+-- calibration_error: the present control as replayed, over the metered energy, less 1. mean_speed: of the running
+-- pumps, over rated. annual_*: over 365.25 days; annual_saved_cost is on energy alone, at the price of each hour.
+-- investment: purchase and installation; cost_assumed where it is a planning figure and not declared.
+-- payback_years: simple, NULL where it never pays back. npv, irr and life_cycle_cost: over recommendations.years.
+-- break_even_cost: the investment at which npv is zero. rank: by life-cycle cost, 1 the least, among the
+-- station's options and changing nothing (recommendations.present_rank).
 CREATE TABLE predictions (
     station TEXT, scenario TEXT, status TEXT, reason TEXT, days DOUBLE, baseline_kwh DOUBLE,
     saved_kwh DOUBLE, saved_low_kwh DOUBLE, saved_high_kwh DOUBLE, cube_law_kwh DOUBLE,
-    unmet_m3 DOUBLE, annual_saved_kwh DOUBLE, payback_years DOUBLE, npv DOUBLE);
+    unmet_m3 DOUBLE, annual_saved_kwh DOUBLE, payback_years DOUBLE, npv DOUBLE,
+    origin TEXT, control TEXT, description TEXT, volume_m3 DOUBLE, extrapolated_share DOUBLE,
+    calibration_error DOUBLE, mean_speed DOUBLE, annual_saved_low_kwh DOUBLE, annual_saved_high_kwh DOUBLE,
+    annual_cube_law_kwh DOUBLE, annual_saved_cost DOUBLE, annual_saved_low_cost DOUBLE,
+    annual_saved_high_cost DOUBLE, annual_saved_co2_kg DOUBLE, investment DOUBLE, cost_assumed BOOLEAN,
+    npv_low DOUBLE, npv_high DOUBLE, irr DOUBLE, life_cycle_cost DOUBLE, break_even_cost DOUBLE, rank INTEGER);
+
+-- What one option's prediction assumes, or should be read with, a sentence a row.
+CREATE TABLE prediction_notes (station TEXT, scenario TEXT, message TEXT);
+
+-- One row a station. verdict: change (to `scenario`), change_nothing, measure (the data decide nothing yet) or
+-- done (a retrofit has been made since the baseline). message: the advice. detail: what stands behind it.
+-- scenario and its figures, copied from predictions, are NULL unless the verdict is change.
+-- basis: logs, or profile for a station with none. present_*: changing nothing. years, discount_rate: of the appraisal.
+-- priced: the tariff has a price; without one the ranks rest on typical prices and no money is stored.
+CREATE TABLE recommendations (
+    station TEXT, verdict TEXT, scenario TEXT, message TEXT, detail TEXT, annual_saved_kwh DOUBLE,
+    annual_saved_low_kwh DOUBLE, annual_saved_high_kwh DOUBLE, annual_saved_cost DOUBLE,
+    annual_saved_co2_kg DOUBLE, investment DOUBLE, payback_years DOUBLE, npv DOUBLE, basis TEXT,
+    present_control TEXT, present_annual_kwh DOUBLE, present_annual_cost DOUBLE, present_life_cycle_cost DOUBLE,
+    present_rank INTEGER, years INTEGER, discount_rate DOUBLE, currency TEXT, priced BOOLEAN);
+
+-- Where a year's electricity goes, under each option; scenario is NULL for the present control. The parts add up.
+-- lift: the static head, or all of the needed head where no system curve is known (friction is then NULL).
+-- valve: head above the need, and water that is bypassed. standby: drawn with no pump running.
+-- unmet: charged for water that the option cannot deliver.
+CREATE TABLE option_energy (
+    station TEXT, scenario TEXT, lift_kwh DOUBLE, friction_kwh DOUBLE, valve_kwh DOUBLE, pump_kwh DOUBLE,
+    motor_kwh DOUBLE, drive_kwh DOUBLE, standby_kwh DOUBLE, unmet_kwh DOUBLE);
+
+-- The baseline's duty. flow_basis: pumped (while a pump runs), or demand (inflow, or the levelled flow, of a station
+-- with storage). unevenness: b of Q(t) = a e^(b t). guide: what b suggests (one_pump, drive, staging, or storage
+-- beyond the guide's range), with guide_message; the replay decides. turndown: 1 - mean flow / peak flow.
+-- mean_efficiency: the pumps' own, weighted by energy, under the present control; best_efficiency: at their best points.
+-- best_rated_flow_m3h: for one fixed-speed pump. best_pump_count, best_pump_flow_m3h: the equal staged pumps of
+-- least life-cycle cost. trim_pump_m3h: one driven pump, beside fixed ones, that covers the range of flow;
+-- NULL where the range is too wide for one.
+CREATE TABLE duty_summary (
+    station TEXT, flow_basis TEXT, running_share DOUBLE, least_flow_m3h DOUBLE, mean_flow_m3h DOUBLE,
+    peak_flow_m3h DOUBLE, unevenness DOUBLE, guide TEXT, guide_message TEXT, turndown DOUBLE,
+    mean_efficiency DOUBLE, best_efficiency DOUBLE, best_rated_flow_m3h DOUBLE, best_pump_count INTEGER,
+    best_pump_flow_m3h DOUBLE, trim_pump_m3h DOUBLE);
+
+-- The flow that is exceeded for time_share of the time in which there is any, and the exponential fitted to it.
+CREATE TABLE duration_curve (station TEXT, time_share DOUBLE, flow_m3h DOUBLE, fitted_m3h DOUBLE);
+
+-- New, equal, fixed-speed pumps staged on this duty at a flat head: for each number, the rated flow of least
+-- life-cycle cost. relative_efficiency: weighted by energy, over the best. investment is a planning figure.
+CREATE TABLE pump_choices (
+    station TEXT, pump_count INTEGER, rated_flow_m3h DOUBLE, head_m DOUBLE, relative_efficiency DOUBLE,
+    annual_kwh DOUBLE, investment DOUBLE, life_cycle_cost DOUBLE, best BOOLEAN);
+
+-- The closed-form gain of speed control over throttling for one pump, in hydraulic power over that at full flow,
+-- when the flow is cut by the share flow_cut. control: constant_pressure or system_curve; for constant_flow
+-- there is one row, the most that it can gain. peak marks each control's greatest gain.
+CREATE TABLE speed_gains (station TEXT, pump TEXT, control TEXT, flow_cut DOUBLE, gain DOUBLE, peak BOOLEAN);
+
+-- Each pump alone on the system curve, with a drive's losses. allowed: within its minimum speed, minimum flow and
+-- motor rating. least marks the allowed speed of least kWh/m3. direct_kwh_per_m3: at full speed with no drive.
+CREATE TABLE specific_energy (
+    station TEXT, pump TEXT, speed DOUBLE, flow_m3h DOUBLE, head_m DOUBLE, input_kw DOUBLE, kwh_per_m3 DOUBLE,
+    allowed BOOLEAN, least BOOLEAN, direct_kwh_per_m3 DOUBLE);
