@@ -11,6 +11,22 @@ from pumpanalytics.signals.types import Period
 
 Status = Literal["fitted", "anchored", "unidentifiable", "no_data"]
 
+# What a pump's power rests on. `typical`: nothing is logged or declared, so no kWh should be built on it.
+PowerBasis = Literal["logged", "declared", "typical"]
+
+# What a system curve rests on. With `held_pressure` and `setpoint` it is the head that a control asks for,
+# and the network may need less. With `levels` the friction is in the pumps' curves instead.
+SystemSource = Literal[
+    "delivery_pressure",
+    "stopped_pressure",
+    "operating_points",
+    "static_head",
+    "held_pressure",
+    "setpoint",
+    "declared",
+    "levels",
+]
+
 # Each fit comes with this many equally likely alternatives. The i-th of every pump and of the system
 # belong together: they come from the same resampled days.
 DRAWS = 64
@@ -26,15 +42,18 @@ class PumpFit:
     draws: tuple[Pump, ...] = ()
     observed_m3h: tuple[float, float] | None = None  # the logged range of flow over speed
     observed_speed: tuple[float, float] | None = None
+    power_basis: PowerBasis = "logged"
 
 
 @dataclass(frozen=True)
 class SystemFit:
     status: Status
     reason: str
-    curve: SystemCurve | None = None
+    curve: SystemCurve | None = None  # None unless fitted or anchored
     draws: tuple[SystemCurve, ...] = ()
     observed_m3h: tuple[float, float] | None = None
+    source: SystemSource | None = None
+    static_head_m: float | None = None  # may be known where the curve is not
 
 
 @dataclass(frozen=True)

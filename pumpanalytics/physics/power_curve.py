@@ -3,25 +3,53 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from pumpanalytics.physics.arrays import Floats, Values, floats
 
 
 class PowerCurve(Protocol):
     def shaft_kw(self, flow_m3h: Values, speed: Values = 1.0) -> Floats: ...
 
-    def trimmed(self, ratio: float) -> "PowerCurve": ...
+    def trimmed(self, ratio: float, idle_exponent: float = 3) -> "PowerCurve":
+        """With the impeller cut to `ratio`. The power at shut-off goes with its square or its cube."""
 
 
 @dataclass(frozen=True)
 class AffinityPower:
-    """`P = p0 s³ + p1 s² Q + p2 s Q²`."""
+    """`P = p0 s³ + p1 s² Q + p2 s Q²`, in kW."""
+
+    p0: float
+    p1: float
+    p2: float = 0.0
+
+    @classmethod
+    def from_shutoff(cls, shutoff_kw: float, flow_m3h: float, shaft_kw: float) -> "AffinityPower":
+        """The straight line from shut-off through a rated point."""
+        return cls(shutoff_kw, (shaft_kw - shutoff_kw) / flow_m3h)
+
+    def shaft_kw(self, flow_m3h: Values, speed: Values = 1.0) -> Floats:
+        return floats(((self.p0 * speed + self.p1 * flow_m3h) * speed + self.p2 * flow_m3h**2) * speed)
+
+    def trimmed(self, ratio: float, idle_exponent: float = 3) -> "AffinityPower":
+        return AffinityPower(self.p0 * ratio**idle_exponent, self.p1 * ratio**2, self.p2 * ratio)
+
+
+@dataclass(frozen=True)
+class ViscousPower:
+    """`P = s² (p0 + p1 Q (1 - p2 Q / s)²)`, in kW: the idle power falls with only the square of speed.
+
+    In the published form `p0` is `W0`, `p1` is `(Wn - W0) / k0`, and `p2` is `kw / (Vm f)` at the
+    rated frequency.
+    """
 
     p0: float
     p1: float
     p2: float = 0.0
 
     def shaft_kw(self, flow_m3h: Values, speed: Values = 1.0) -> Floats:
-        return floats(((self.p0 * speed + self.p1 * flow_m3h) * speed + self.p2 * flow_m3h**2) * speed)
+        bend = 1 - self.p2 * flow_m3h / np.maximum(speed, 1e-3)
+        return floats(speed**2 * (self.p0 + self.p1 * flow_m3h * bend**2))
 
-    def trimmed(self, ratio: float) -> "AffinityPower":
-        return AffinityPower(self.p0 * ratio**3, self.p1 * ratio**2, self.p2 * ratio)
+    def trimmed(self, ratio: float, idle_exponent: float = 3) -> "ViscousPower":
+        return ViscousPower(self.p0 * ratio**idle_exponent, self.p1 * ratio**2, self.p2 / ratio)
