@@ -1,10 +1,13 @@
 """The base of every settings table, and the types of its values."""
 
+import re
+from datetime import date, datetime, time
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from pumpanalytics.dates import read_date
 from pumpanalytics.spelling import suggest
 from pumpanalytics.units import Dimension, Quantity, parse_quantity, units_of
 
@@ -58,13 +61,43 @@ def _read_speed(value: object) -> Quantity:
     return read_quantity(value, *SPEED_DIMENSIONS)
 
 
+def read_day(value: object) -> object:
+    """A day as TOML writes it, or in quotes in any spelling that has one reading."""
+    if isinstance(value, datetime) and value.time() == time():
+        return value.date()
+    if not isinstance(value, str):
+        if isinstance(value, date):
+            return value
+        raise ValueError(f"{value} is not a day. Write it like 2025-03-04.")
+    days = read_date(re.sub(r"[T ]00:00(:00)?$", "", value.strip())).likely()
+    if len(days) == 1:
+        return days[0]
+    if days:
+        raise ValueError(f"'{value}' can be {days[0]} or {days[1]}. Write the one that you mean.")
+    raise ValueError(f"'{value}' is not a day. Write it like 2025-03-04.")
+
+
+def fixed_offset_s(zone: str) -> int | None:
+    """Seconds ahead of UTC of a zone such as "UTC+02:00"; None for a named one."""
+    if match := re.fullmatch(r"(?i)(?:UTC|GMT)? ?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?", zone):
+        return int(f"{match[1]}1") * (int(match[2]) * 3600 + int(match[3] or 0) * 60)
+    return None
+
+
 def _check_time_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        hint = suggest(name, sorted(available_timezones()), otherwise='Use a name such as "Europe/Berlin".')
+        zones = {zone.casefold(): zone for zone in sorted(available_timezones())}
+        if known := zones.get(name.strip().replace(" ", "_").casefold()):
+            return known
+        hint = suggest(name, list(zones.values()), otherwise='Use a name such as "Europe/Berlin".')
         raise ValueError(f"'{name}' is not a time zone. {hint}") from None
     return name
+
+
+def _check_clock_zone(name: str) -> str:
+    return _check_time_zone(name) if fixed_offset_s(name) is None else name
 
 
 SPEED_DIMENSIONS = (Dimension.SHARE, Dimension.FREQUENCY, Dimension.ROTATION)
@@ -85,3 +118,5 @@ Efficiency = Annotated[Share, Field(gt=0)]
 Head = Annotated[Quantity, one_of(*HEAD_DIMENSIONS)]
 Speed = Annotated[Quantity, BeforeValidator(_read_speed)]
 TimeZone = Annotated[str, AfterValidator(_check_time_zone)]
+ClockZone = Annotated[str, AfterValidator(_check_clock_zone)]  # also a fixed offset, such as "UTC+2"
+Day = Annotated[date, BeforeValidator(read_day)]

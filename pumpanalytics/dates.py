@@ -1,0 +1,88 @@
+"""The days that a written date can mean."""
+
+import re
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal
+
+Order = Literal["dmy", "mdy", "ymd"]
+ORDERS: tuple[Order, ...] = ("dmy", "mdy", "ymd")
+
+# How each month's name begins in English, German, French, Spanish, Italian, Dutch, Ukrainian and Russian.
+_MONTHS = (
+    "jan jän ene gen січ янв",
+    "feb fév fev лют фев",
+    "mar mär mrz mrt maa бер мар",
+    "apr avr abr кві апр",
+    "may mai mag mei тра май мая",
+    "jun juin giu чер июн",
+    "jul juil lug лип июл",
+    "aug aoû aou ago сер авг",
+    "sep set вер сен",
+    "oct okt ott жов окт",
+    "nov лис ноя",
+    "dec dez déc dic гру дек",
+)
+_MONTH_OF = {start: month for month, starts in enumerate(_MONTHS, 1) for start in starts.split()}
+_FILLERS = re.compile(
+    r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|mo|di|mi|do|fr|sa|so"
+    r"|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|пн|вт|ср|чт|пт|сб|нд|вс"
+    r"|st|nd|rd|th|of|at|de|um|uhr|t|г|р|года|року|年|月|日"
+)
+_LONGEST = 60
+
+
+@dataclass(frozen=True)
+class WrittenDate:
+    days: dict[Order, date] = field(default_factory=dict)  # in each order that gives one; empty for no date
+    mark: str = ""  # what stands between its numbers, where their order is open
+
+    def likely(self) -> list[date]:
+        """The days that people mean by this spelling: points put the day first, and a short year is last."""
+        if self.mark == "." and "dmy" in self.days:
+            return [self.days["dmy"]]
+        return sorted({day for order, day in self.days.items() if order != "ymd" or self.mark in ("", "-")})
+
+
+def read_date(text: str) -> WrittenDate:
+    """Read a date with no time of day.
+
+    >>> [str(day) for day in read_date("03/04/2025").likely()]
+    ['2025-03-04', '2025-04-03']
+    >>> [str(day) for day in read_date("Sa, 25. Okt. 2025").likely()]
+    ['2025-10-25']
+    """
+    text = text.strip().casefold()
+    if len(text) > _LONGEST or re.search(r"[^\w\s./,'-]", text):
+        return WrittenDate()
+    if packed := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text):
+        return _in_every_order(*packed.groups())
+    numbers = re.findall(r"\d+", text)
+    words = [word for word in re.findall(r"[^\W\d_]+", text) if not _FILLERS.fullmatch(word)]
+    if len(words) == 1 and len(numbers) == 2:
+        month = _MONTH_OF.get(words[0][:4]) or _MONTH_OF.get(words[0][:3], 0)
+        year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+        return _in_every_order(year, str(month), day)
+    if words or len(numbers) != 3 or re.search(r"\d,\d", text):
+        return WrittenDate()
+    if len(numbers[0]) == 4:
+        return _in_every_order(*numbers)
+    first, second, third = numbers
+    days = zip(ORDERS, (_day(third, second, first), _day(third, first, second), _day(*numbers)), strict=True)
+    mark = re.search(r"\d([./-])", text)
+    return WrittenDate({order: day for order, day in days if day}, mark[1] if mark else " ")
+
+
+def _in_every_order(year: str, month: str, day: str) -> WrittenDate:
+    found = _day(year, month, day)
+    return WrittenDate(dict.fromkeys(ORDERS, found) if found else {})
+
+
+def _day(year: str, month: str, day: str) -> date | None:
+    if len(year) not in (2, 4) or max(len(month), len(day)) > 2:
+        return None
+    century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
+    try:
+        return date(century + int(year), int(month), int(day))
+    except ValueError:
+        return None
