@@ -1,0 +1,154 @@
+"""From channels on the grid to the station's and each pump's signals."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from pumpanalytics.physics.arrays import Bools, Floats
+from pumpanalytics.signals.columns import Columns
+from pumpanalytics.signals.heads import derive_heads
+from pumpanalytics.signals.meters import Meter, current_assumptions, find_meter
+from pumpanalytics.signals.runs import SECOND_US, first_known
+from pumpanalytics.signals.states import NO_FLOW, State, pump_state, station_state
+from pumpanalytics.signals.steadiness import settled, sudden_changes, undisturbed
+from pumpanalytics.signals.types import PumpSignals, Signals
+from pumpanalytics.text import say
+
+
+@dataclass(frozen=True)
+class Assembly:
+    signals: Signals
+    states: Mapping[str, State]
+    stopped: Bools  # every pump is known to have stood still
+    assumptions: list[str]
+
+
+@dataclass(frozen=True)
+class _Shared:
+    """Flow or power, for the station and for each pump."""
+
+    total: Floats
+    of_pump: dict[str, Floats]
+    meters: dict[str, Meter | None]  # the one that each pump's value comes from
+
+
+def assemble(columns: Columns) -> Assembly:
+    station, grid = columns.station, columns.grid
+    overall = station_state(columns) if len(station.pumps) > 1 else None
+    states = {pump.id: pump_state(columns, pump, overall) for pump in station.pumps}
+    running = {pump: state.running for pump, state in states.items()}
+    stopped = np.logical_and.reduce([share == 0 for share in running.values()])
+    flow, power = (_share_out(columns, quantity, running, stopped) for quantity in ("flow", "power"))
+    heads = derive_heads(columns, flow.total, flow.of_pump, running)
+    pumps = []
+    for pump, state in states.items():
+        meter = power.meters[pump]
+        signals = PumpSignals(
+            id=pump,
+            running=state.running,
+            speed=state.speed,
+            flow_m3h=flow.of_pump[pump],
+            power_kw=power.of_pump[pump],
+            head_m=heads.of_pump[pump],
+            steady=_steady(columns, pump, states, flow, power),
+            has_drive=state.has_drive,
+            power_after_drive=bool(meter and meter.column.trace.channel.after_drive),
+            power_estimated=bool(meter and meter.estimated),
+        )
+        pumps.append(signals)
+    whole = Signals(
+        timezone=grid.timezone,
+        step_s=grid.step_us / SECOND_US,
+        time=grid.time.view("datetime64[us]"),
+        local_time=grid.local_time.view("datetime64[us]"),
+        flow_m3h=flow.total,
+        power_kw=power.total,
+        head_m=heads.head_m,
+        suction_head_m=heads.suction_m,
+        discharge_head_m=heads.discharge_m,
+        delivery_head_m=heads.delivery_m,
+        static_head_m=heads.static_m,
+        inflow_m3h=grid.unknown,
+        head_basis=heads.basis,
+        pumps=tuple(pumps),
+    )
+    return Assembly(whole, states, stopped, heads.assumptions + current_assumptions(columns) + _notes(states))
+
+
+def _share_out(columns: Columns, quantity: str, running: Mapping[str, Floats], stopped: Bools) -> _Shared:
+    unknown = columns.grid.unknown
+    main = find_meter(columns, None, quantity)
+    own = {pump: _own_meter(columns, pump, quantity, main) for pump in running}
+    meters = {pump: meter or main for pump, meter in own.items()}
+    if not any(meters.values()):
+        return _Shared(unknown, dict.fromkeys(running, unknown), meters)
+    total = _reading(main, quantity, stopped) if main else unknown
+    if len(running) == 1 and main is next(iter(own.values())):
+        return _Shared(total, dict.fromkeys(running, total), meters)
+    of_pump = {}
+    for pump, meter in own.items():
+        value = _reading(meter, quantity, running[pump] == 0) if meter else unknown
+        of_pump[pump] = np.where(np.isnan(value) & (running[pump] == 0), 0.0, value)
+    if quantity == "flow" and columns.station.system.arrangement == "series":
+        total = first_known(total, *(np.where(running[p] > 0, v, np.nan) for p, v in of_pump.items()))
+        total = np.where(stopped & np.isnan(total), 0.0, total)
+        return _Shared(total, {p: first_known(v, total) for p, v in of_pump.items()}, meters)
+    if any(own.values()):
+        total = first_known(total, sum(of_pump.values(), np.zeros(len(total))))
+    others_stopped = sum((share == 0).view(np.uint8) for share in running.values()) == len(running) - 1
+    for pump, value in of_pump.items():
+        of_pump[pump] = np.where(np.isnan(value) & others_stopped & (running[pump] > 0), total, value)
+    return _Shared(total, of_pump, meters)
+
+
+def _own_meter(columns: Columns, pump: str, quantity: str, main: Meter | None) -> Meter | None:
+    meter = find_meter(columns, pump, quantity)
+    return main if meter and main and meter.column is main.column else meter
+
+
+def _reading(meter: Meter, quantity: str, stopped: Bools) -> Floats:
+    """Nothing is negative, and a flow meter's noise about zero is no flow. Standby power counts."""
+    value = np.maximum(meter.value, 0.0)
+    if quantity == "flow" and meter.column.trace.role == "flow":
+        value[stopped & (value <= NO_FLOW * meter.scale)] = 0.0
+    return value
+
+
+def _steady(columns: Columns, pump: str, states: Mapping[str, State], flow: _Shared, power: _Shared) -> Bools:
+    grid, state = columns.grid, states[pump]
+    steady = settled(state.running, grid)
+    own_flow = columns.find(pump, "flow", "volume") is not None
+    if not own_flow:
+        for other in states.keys() - {pump}:
+            steady &= undisturbed(states[other].running, grid)
+    speed = state.speed if state.has_drive.any() else grid.unknown
+    watched = [flow.of_pump[pump] if own_flow else flow.total, power.of_pump[pump], speed]
+    steady &= ~sudden_changes(watched, steady, grid)
+    sources = [meter.column for meter in (flow.meters[pump], power.meters[pump]) if meter]
+    gauges = [columns.find(owner, "head", "discharge_pressure") for owner in (pump, None)]
+    for column in [*sources, next(filter(None, gauges), None)]:
+        if column and column.fresh is not None:
+            steady &= column.fresh
+    return steady
+
+
+def _notes(states: Mapping[str, State]) -> list[str]:
+    notes: list[str] = []
+    for pump, state in states.items():
+        if state.drive_undeclared:
+            note = say(
+                "The logged speed of pump {pump} varies, so it is taken to have a drive. "
+                "Add drive = true to the pump to confirm it.",
+                pump=pump,
+            )
+            notes.append(note)
+        if state.cycles_within_steps:
+            note = say(
+                "The power of pump {pump} is in proportion to its flow, so it is taken to start and stop "
+                "within the log's intervals. Such averages count in the totals but lie on no curve. Log "
+                "more often or, if the pump has a drive, add drive = true and its speed.",
+                pump=pump,
+            )
+            notes.append(note)
+    return notes
