@@ -47,6 +47,3 @@ class OutputFolder:
 
     def memo(self, name: str) -> Path:
         return self.store / f"{name}.json"
-
-    def staging(self, station_id: str) -> Path:
-        return self.root / "store" / "staging" / station_id

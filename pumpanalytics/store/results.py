@@ -1,85 +1,140 @@
-"""The one writer of the results database. It builds a private copy and publishes it by atomic replace."""
+"""The one writer of the results database. It changes a draft, which `publishing` then puts in place.
 
+Each statement covers all stations at once. Polars is imported only when there are new rows to add.
+"""
+
+import json
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
-from importlib.resources import files
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 
+from pumpanalytics.findings import Finding
 from pumpanalytics.store.connection import connect
-from pumpanalytics.store.layout import OutputFolder
-from pumpanalytics.version import __version__
+from pumpanalytics.store.migrations import create_schema
+from pumpanalytics.store.records import RunRecord, StationRecord, phrase_row
+from pumpanalytics.text import Text
 
-SCHEMA_VERSION = 1
+if TYPE_CHECKING:
+    import polars as pl
+
+_STATIONS_AN_INSERT = 100  # bounds the memory of a commit
+_AMONG = "station IN (SELECT unnest(from_json(?, '[\"VARCHAR\"]')))"
+_AUDIT_TRAIL = (
+    """INSERT INTO settings_history SELECT station, ?, ?, settings_sha256, settings
+       FROM station_settings ANTI JOIN settings_history USING (station, settings_sha256) ORDER BY station""",
+    """INSERT INTO input_history SELECT DISTINCT station, ?, ?, file, sha256, size_bytes
+       FROM input_files ANTI JOIN input_history USING (station, file, sha256)
+       WHERE status NOT IN ('unreadable', 'taken_back') ORDER BY station, file, sha256""",
+)
 
 
 class ResultsWriter:
     def __init__(self, db: duckdb.DuckDBPyConnection) -> None:
         self._db = db
-
-    def replace_station(self, station_id: str, staged: Path, run_id: str, now: datetime) -> None:
-        """Put a nightly run's staged results in place of the station's earlier ones."""
-        for table in self._station_tables():
-            if not table.startswith("drive_") and not table.endswith("_history"):
-                self._db.execute(f"DELETE FROM {table} WHERE station = ?", [station_id])
-        self._insert(station_id, staged, run_id, now)
-
-    def replace_drive_study(
-        self, station_id: str, pump_id: str, staged: Path, run_id: str, now: datetime
-    ) -> None:
-        """Put a staged drive study in place of the pump's earlier one."""
-        for table in self._station_tables():
-            if table.startswith("drive_"):
-                self._db.execute(f"DELETE FROM {table} WHERE station = ? AND pump = ?", [station_id, pump_id])
-        self._insert(station_id, staged, run_id, now)
-
-    def set_status(
-        self, station_id: str, name: str, status: str, message: str | None, run_id: str, now: datetime
-    ) -> None:
-        self._db.execute("DELETE FROM stations WHERE station = ?", [station_id])
-        self._db.execute(
-            "INSERT INTO stations VALUES (?, ?, ?, ?, ?, ?)", [station_id, name, status, message, run_id, now]
-        )
-
-    def add_run(self, run_id: str, started: datetime, finished: datetime, status: str) -> None:
-        self._db.execute(
-            "INSERT INTO runs VALUES (?, ?, ?, ?, ?)", [run_id, started, finished, __version__, status]
-        )
-
-    def _station_tables(self) -> list[str]:
-        query = "SELECT table_name FROM duckdb_columns() WHERE column_name = 'station' AND NOT internal"
-        return [name for (name,) in self._db.execute(query).fetchall()]
-
-    def _insert(self, station_id: str, staged: Path, run_id: str, now: datetime) -> None:
-        for file in sorted(staged.glob("*.parquet")):
-            stamp = {"run_id": run_id, "recorded": now} if file.stem.endswith("_history") else {}
-            added = {"station": station_id, **stamp}
-            columns = ", ".join(f"${name} AS {name}" for name in added)
-            self._db.execute(
-                f"INSERT INTO {file.stem} BY NAME SELECT {columns}, * FROM read_parquet($file)",
-                {**added, "file": str(file)},
+        self._columns: dict[str, dict[str, str]] = {}
+        for schema, table, column, sql_type in db.execute(
+            "SELECT schema_name, table_name, column_name, data_type FROM duckdb_columns() "
+            "WHERE table_oid IN (SELECT table_oid FROM duckdb_tables())"
+        ).fetchall():
+            self._columns.setdefault(table if schema == "main" else f"{schema}.{table}", {})[column] = (
+                sql_type
             )
+
+    def replace_analyses(self, staged: Mapping[str, Path], run: RunRecord) -> None:
+        """Put these stations' staged results in place of their earlier ones."""
+        for table in self._latest_tables():
+            if table == "phrases":
+                self._delete(table, staged, "source = 'analysis'")
+            elif not table.startswith("drive_"):
+                self._delete(table, staged)
+        self._insert_staged(list(staged.values()))
+        if staged:
+            for statement in _AUDIT_TRAIL:
+                self._db.execute(statement, [run.run_id, run.started])
+
+    def replace_drive_study(self, station_id: str, pump_id: str, staged: Path) -> None:
+        for table in self._latest_tables():
+            if table.startswith("drive_"):
+                self._delete(table, [station_id], "pump = ?", pump_id)
+        self._delete("phrases", [station_id], "source = ?", f"drive:{pump_id}")
+        self._insert_staged([staged])
+
+    def remove_stations(self, station_ids: Collection[str]) -> None:
+        """Drop all that is stored of them but their history."""
+        for table in self._latest_tables():
+            self._delete(table, station_ids)
+
+    def set_stations(self, records: Sequence[StationRecord], stale: Mapping[str, Finding]) -> None:
+        """Record what a run says of these stations, and which of them are stale."""
+        station_ids = [record.station for record in records]
+        for table in ("stations", "internal.station_state"):
+            self._delete(table, station_ids)
+            self._insert_rows(table, [vars(record) for record in records])
+        self._delete("findings", station_ids, "kind = 'stale'")
+        self._insert_rows("findings", [{"station": key, **vars(finding)} for key, finding in stale.items()])
+        said = [(record.station, record.message) for record in records if record.status == "failed"]
+        said += [(station_id, finding.message) for station_id, finding in stale.items()]
+        phrases = [{"station": key, **phrase_row(t, "status")} for key, t in said if isinstance(t, Text)]
+        self._delete("phrases", station_ids, "source = 'status'")
+        self._insert_rows("phrases", phrases)
+
+    def add_run(self, run: RunRecord) -> None:
+        self._insert_rows("runs", [vars(run)])
+
+    def _latest_tables(self) -> list[str]:
+        return [
+            table
+            for table, columns in self._columns.items()
+            if "station" in columns and not table.endswith("_history")
+        ]
+
+    def _delete(self, table: str, station_ids: Collection[str], also: str = "true", *values: str) -> None:
+        if station_ids:
+            parameters = [json.dumps(list(station_ids)), *values]
+            self._db.execute(f"DELETE FROM {table} WHERE {_AMONG} AND {also}", parameters)
+
+    def _insert_rows(self, table: str, rows: Sequence[Mapping[str, Any]]) -> None:
+        if rows:
+            shape = json.dumps([self._columns[table]])
+            self._db.execute(
+                f"INSERT INTO {table} BY NAME SELECT unnest(from_json(?, '{shape}'), max_depth := 2)",
+                [json.dumps(rows, default=datetime.isoformat)],
+            )
+
+    def _insert_staged(self, paths: Sequence[Path]) -> None:
+        for start in range(0, len(paths), _STATIONS_AN_INSERT):
+            from pumpanalytics.store.staging import read_staged
+
+            for table, frame in read_staged(paths[start : start + _STATIONS_AN_INSERT]).items():
+                self._db.register("staged", _ArrowStream(frame))
+                self._db.execute(f"INSERT INTO {table} BY NAME FROM staged")
+                self._db.unregister("staged")
+
+
+class _ArrowStream:
+    """Hides that it is a Polars frame, for which DuckDB would import pyarrow."""
+
+    def __init__(self, frame: "pl.DataFrame") -> None:
+        self._frame = frame
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._frame.__arrow_c_stream__(requested_schema)
 
 
 @contextmanager
-def writing(out: OutputFolder) -> Iterator[ResultsWriter]:
-    """All that is written inside the block is published at its end, or nothing is."""
-    draft = out.results.with_suffix(".draft")
-    draft.parent.mkdir(parents=True, exist_ok=True)
-    draft.unlink(missing_ok=True)
-    if out.results.exists():
-        shutil.copyfile(out.results, draft)
+def drafting(earlier: Path, draft: Path) -> Iterator[ResultsWriter]:
+    """Write `draft`: the `earlier` database, if there is one, with the changes made inside the block."""
+    if continued := earlier.exists():
+        shutil.copyfile(earlier, draft)
     with connect(draft) as db:
         db.begin()
-        if not out.results.exists():
-            for script in sorted(files(__package__).joinpath("schema").iterdir(), key=str):
-                db.execute(script.read_text(encoding="utf-8"))
-            db.execute("INSERT INTO schema_version VALUES (?)", [SCHEMA_VERSION])
+        if not continued:
+            create_schema(db)
         yield ResultsWriter(db)
         db.commit()
-    draft.replace(out.results)
-    shutil.copyfile(out.results, draft)
-    draft.replace(out.published)
+        db.execute("CHECKPOINT")  # closing would do it too, but would hide a full disk

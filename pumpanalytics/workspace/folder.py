@@ -42,7 +42,10 @@ class Workspace:
 
     def station(self, station_id: str) -> Station:
         """The validated station, or a `StationError` that names the file and the key."""
-        return validate(Station, self.written_station(station_id), self._shown(station_id), StationError)
+        return self.validated_station(self.written_station(station_id))
+
+    def validated_station(self, written: dict[str, Any]) -> Station:
+        return validate(Station, written, self._shown(written["id"]), StationError)
 
     def _shown(self, station_id: str) -> str:
         return self.station_files[station_id].relative_to(self.root).as_posix()
@@ -50,6 +53,18 @@ class Workspace:
 
 def _inherit(inherited: dict[str, Any], own: Any) -> Any:
     return inherited | own if isinstance(own, dict) else own
+
+
+def _check_names(files: list[Path]) -> None:
+    """An id names a folder of the store, which must stay apart from the others on any file system."""
+    seen: dict[str, Path] = {}
+    for file in files:
+        if not file.stem.isprintable():
+            raise WorkspaceError(f"The name of the station file {file.name!a} is not plain text. Rename it.")
+        if (other := seen.setdefault(file.stem.casefold(), file)) != file:
+            raise WorkspaceError(
+                f"stations/{other.name} and stations/{file.name} differ only in case. Rename or remove one."
+            )
 
 
 def open_workspace(path: Path | str) -> Workspace:
@@ -65,6 +80,7 @@ def open_workspace(path: Path | str) -> Workspace:
         raise WorkspaceError(
             f"{path} has no station file in stations/. Draft one with: pumpanalytics init {path} LOG..."
         )
+    _check_names(files)
     settings_file = root / SETTINGS_FILE
     written = read_toml(settings_file, SETTINGS_FILE, WorkspaceError) if settings_file.exists() else {}
     settings = validate(Settings, written, SETTINGS_FILE, WorkspaceError)

@@ -1,8 +1,95 @@
-"""The tables of `workspace.toml` that steer unattended runs."""
+"""The tables of `workspace.toml` that steer unattended runs. Secrets are never among their keys."""
 
-from pumpanalytics.workspace.fields import Table, TimeZone
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+
+from pumpanalytics.units import Dimension
+from pumpanalytics.workspace.fields import Duration, Table, TimeZone, read_quantity
+
+PASSWORD_VARIABLE = "PUMPANALYTICS_SMTP_PASSWORD"
+WEBHOOK_VARIABLE = "PUMPANALYTICS_WEBHOOK_URL"
+APPRISE_VARIABLE = "PUMPANALYTICS_APPRISE_URLS"
+
+
+def check_cron(expression: str) -> str:
+    """Five fields, as in "30 2 * * *", that name at least one moment."""
+    from cronsim import CronSim, CronSimError
+
+    try:
+        if len(expression.split()) != 5:
+            raise CronSimError("It needs five fields")
+        next(CronSim(expression, datetime(2000, 1, 1)))
+    except (CronSimError, StopIteration) as error:
+        raise ValueError(
+            f"'{expression}' is no cron expression. {str(error) or 'It never comes due'}. "
+            'Give minute, hour, day, month and weekday: "30 2 * * *" is 02:30 every night.'
+        ) from None
+    return " ".join(expression.split())
+
+
+def _cron_or_off(given: object) -> object:
+    if given is not False and not isinstance(given, str):
+        raise ValueError('give a cron expression such as "0 6 2 * *", or false.')
+    return given if given is False else check_cron(given)
+
+
+def _duration_or_off(given: object) -> object:
+    if given is True:
+        raise ValueError('give a time such as "2 d", or false.')
+    seconds = given is not False and read_quantity(given, Dimension.DURATION).value
+    if seconds is not False and not 0 < seconds < 1e10:
+        raise ValueError('give a time such as "2 d", or false.')
+    return seconds
+
+
+def _check_address(address: str) -> str:
+    name, _, domain = address.partition("@")
+    if not (name and domain) or any(mark.isspace() or mark in ",;<>@" for mark in name + domain):
+        raise ValueError(
+            f"'{address}' is no e-mail address. Write each by itself, like \"pumps@example.org\"."
+        )
+    return address
+
+
+StaleAfter = Annotated[Literal[False] | float, BeforeValidator(_duration_or_off)]
+Address = Annotated[str, AfterValidator(_check_address)]
 
 
 class Schedule(Table):
-    cron: str = "30 2 * * *"
+    cron: Annotated[str, AfterValidator(check_cron)] = "30 4 * * *"  # an hour that no clock change skips
+    statement_cron: Annotated[Literal[False] | str, BeforeValidator(_cron_or_off)] = "0 6 2 * *"
     timezone: TimeZone | None = None  # the workspace's by default
+
+
+class RunSettings(Table):
+    workers: int | None = Field(None, ge=1)  # stations at once; one a core by default
+    retries: int = Field(2, ge=0)  # of a station in a flow, after a fault that may pass
+    retry_delay_s: Duration = Field(30.0, alias="retry_delay")
+    dask_scheduler: str | None = Field(None, min_length=1)  # the flows run their stations there
+
+
+class Email(Table):
+    host: str = Field(min_length=1)
+    port: int | None = Field(None, ge=1, le=65535)  # the usual one for `security` by default
+    security: Literal["starttls", "ssl", "none"] = "starttls"
+    user: str | None = None
+    sender: Address = Field(alias="from")
+    to: tuple[Address, ...] = Field(min_length=1)
+
+    @field_validator("to", mode="before")
+    @classmethod
+    def _from_one_address(cls, given: Any) -> Any:
+        return (given,) if isinstance(given, str) else given
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_password(cls, given: Any) -> Any:
+        if isinstance(given, dict) and "password" in given:
+            raise ValueError(f"a password is never read from a file. Remove it and set {PASSWORD_VARIABLE}.")
+        return given
+
+
+class Notify(Table):
+    email: Email | None = None

@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from pumpanalytics.workspace.fields import Table, TimeZone
-from pumpanalytics.workspace.operations import Schedule
+from pumpanalytics.workspace.fields import Duration, Table, TimeZone
+from pumpanalytics.workspace.operations import Notify, RunSettings, Schedule
 from pumpanalytics.workspace.tariff import Tariff
 
 
@@ -25,3 +25,6 @@ class Settings(Table):
     tariff: Tariff = Field(default_factory=Tariff)
     defaults: Defaults = Field(default_factory=Defaults)
     schedule: Schedule = Field(default_factory=Schedule)
+    stale_after_s: Duration = Field(2 * 86400.0, alias="stale_after")  # a live station with no newer reading
+    run: RunSettings = Field(default_factory=RunSettings)
+    notify: Notify = Field(default_factory=Notify)

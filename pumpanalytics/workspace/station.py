@@ -11,6 +11,7 @@ from pumpanalytics.units import Quantity
 from pumpanalytics.workspace.channels import Channel, Channels
 from pumpanalytics.workspace.fields import Table, TimeZone
 from pumpanalytics.workspace.logs import LogSource
+from pumpanalytics.workspace.operations import StaleAfter
 from pumpanalytics.workspace.profile import DailyProfile
 from pumpanalytics.workspace.pump import PumpSettings
 from pumpanalytics.workspace.retrofit import EarlierRetrofit, Retrofit
@@ -25,6 +26,7 @@ class Station(Table):
     simulated: bool = False  # its reports say so
     timezone: TimeZone = "UTC"
     logs: tuple[LogSource, ...] = ()
+    stale_after_s: StaleAfter | None = Field(None, alias="stale_after")  # False: no new data is expected
     channels: Channels = Field(default_factory=Channels)
     pumps: tuple[PumpSettings, ...] = Field(default_factory=lambda: (PumpSettings(id="P1"),), min_length=1)
     system: SystemSettings = Field(default_factory=SystemSettings)

@@ -1,0 +1,9 @@
+"""A run: `plan` picks the stations that changed, `station` takes each through the stages, `commit` stores them.
+
+Only `station` and the drawing of pages import the heavy packages, so a run with nothing new does without.
+"""
+
+from pumpanalytics.pipeline.run import Run, open_run, run_workspace
+from pumpanalytics.pipeline.types import RunSummary
+
+__all__ = ["Run", "RunSummary", "open_run", "run_workspace"]

@@ -1,0 +1,55 @@
+"""What a drive study reads from the output folder and stores in it, under the same lock as a run."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from pumpanalytics.intake import ingest_logs, load_readings
+from pumpanalytics.outputs import StageOutput
+from pumpanalytics.pipeline.run import output_folder
+from pumpanalytics.pipeline.types import Progress
+from pumpanalytics.signals.stage import build_signals
+from pumpanalytics.signals.types import Signals
+from pumpanalytics.store.locks import station_lock
+from pumpanalytics.store.previous import take_over
+from pumpanalytics.store.publishing import open_drafts, publish_reports, publish_results
+from pumpanalytics.store.queries import StoredResults, reading_file
+from pumpanalytics.store.results import drafting
+from pumpanalytics.store.staging import Staging
+from pumpanalytics.workspace import Station, Workspace
+
+
+def load_station(
+    workspace: Workspace, out_root: Path | str | None, station_id: str, progress: Progress | None = None
+) -> tuple[Station, Signals]:
+    """A station with its signals, from its stored readings and any new log. No run need have been made."""
+    station = workspace.station(*workspace.select([station_id]))
+    with open_drafts(output_folder(workspace, out_root), (progress or Progress()).waiting) as drafts:
+        with station_lock(drafts.out, station_id):
+            ingest_logs(station, workspace.root, drafts.out.readings(station_id))
+            readings, _ = load_readings(station, drafts.out.readings(station_id))
+    return station, build_signals(station, readings)[0]
+
+
+def store_drive_study(
+    workspace: Workspace,
+    out_root: Path | str | None,
+    station_id: str,
+    pump_id: str,
+    output: StageOutput,
+    draw: Callable[[StoredResults, Path], object],
+    progress: Progress | None = None,
+) -> list[str]:
+    """Replace the pump's rows of the `drive_*` tables, and publish them with the pages that `draw` writes.
+
+    `draw` is given the new results and a folder that stands for reports/. Returns warnings.
+    """
+    with open_drafts(output_folder(workspace, out_root), (progress or Progress()).waiting) as drafts:
+        take_over(drafts.out)
+        staging = Staging({"station": station_id, "pump": pump_id}, source=f"drive:{pump_id}")
+        staging.add_tables(output.tables.items())
+        staging.write(drafts.staged(station_id))
+        with drafting(drafts.out.results, drafts.results) as writer:
+            writer.replace_drive_study(station_id, pump_id, drafts.staged(station_id))
+        with reading_file(drafts.results, [station_id]) as results:
+            draw(results, drafts.reports)
+        return [*publish_results(drafts), *publish_reports(drafts)]

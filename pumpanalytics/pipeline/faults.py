@@ -1,0 +1,34 @@
+"""Exceptions that nobody expected: each costs a stage, a station or a page, and leaves its traceback."""
+
+import os
+import traceback
+
+from pumpanalytics.errors import StationError, WorkspaceError
+from pumpanalytics.store.files import is_out_of_space
+from pumpanalytics.store.layout import OutputFolder
+from pumpanalytics.text import Text, say
+
+
+def stops_the_run(error: BaseException) -> bool:
+    """Whether every other station would meet the same, or a developer asked to see the exception."""
+    debugging = os.environ.get("PUMPANALYTICS_DEBUG") == "1" and not isinstance(error, StationError)
+    return isinstance(error, WorkspaceError) or is_out_of_space(error) or debugging
+
+
+def log_fault(out: OutputFolder, station_id: str, stage: str, error: BaseException) -> Text:
+    """Keep the traceback, and return a sentence that says where it is."""
+    log = out.error_log(station_id)
+    log.parent.mkdir(parents=True, exist_ok=True)
+    with log.open("a", encoding="utf-8", errors="backslashreplace") as file:
+        traceback.print_exception(error, file=file)
+    return say(
+        "The step '{stage}' met a fault in pumpanalytics itself ({error}). Please report it, with {log}.",
+        stage=stage,
+        error=brief(error),
+        log=log.relative_to(out.root).as_posix(),
+    )
+
+
+def brief(error: BaseException) -> str:
+    first_line = str(error).strip().partition("\n")[0][:200].encode(errors="replace").decode()
+    return f"{type(error).__name__}: {first_line}" if first_line else type(error).__name__

@@ -1,0 +1,194 @@
+"""One station through the stages:
+
+files -> ingest -> reading store -> signals -> curves -> scenarios -> verification -> staged results
+"""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+from polars.exceptions import PanicException
+
+from pumpanalytics.curves.stage import fit_station
+from pumpanalytics.errors import PumpAnalyticsError, StationError
+from pumpanalytics.findings import Refusal
+from pumpanalytics.intake import Intake, ingest_logs, load_readings
+from pumpanalytics.outputs import StageOutput, rows_as_dicts
+from pumpanalytics.pipeline.faults import brief, log_fault, stops_the_run
+from pumpanalytics.pipeline.plan import key_of
+from pumpanalytics.pipeline.types import Job, Outcome, Watch
+from pumpanalytics.readings import Readings
+from pumpanalytics.scenarios.stage import predict_station, study_without_logs
+from pumpanalytics.signals.stage import build_signals
+from pumpanalytics.store.locks import station_lock
+from pumpanalytics.store.staging import Staging, read_history
+from pumpanalytics.text import join, say
+from pumpanalytics.verification.stage import verify_station
+from pumpanalytics.version import __version__
+
+T = TypeVar("T")
+
+
+def analyse_station(job: Job, watch: Watch) -> Outcome:
+    """Raises only what must stop the whole run."""
+    stages = _Stages(job, watch)
+    try:
+        _check_worker(job)
+        with station_lock(job.drafts.out, job.station.id):
+            job.drafts.out.error_log(job.station.id).unlink(missing_ok=True)
+            studied = job.station.profile and not job.station.logs
+            return _study(job, stages) if studied else _analyse(job, stages)
+    except (Exception, PanicException) as error:
+        if stops_the_run(error):
+            raise
+        return Outcome(job.station.id, "failed", stages.explain(error), passing=_is_passing(error))
+
+
+def _analyse(job: Job, stages: "_Stages") -> Outcome:
+    station, store = job.station, job.drafts.out.readings(job.station.id)
+
+    intake = stages.needed("ingest", lambda: _with_output(ingest_logs(station, job.root, store)))
+    key = key_of(job.version, job.settings, intake.digest)
+    outcome = Outcome(station.id, "unchanged", analysis_key=key, lost_files=intake.lost_files)
+    if key == job.known_key:
+        return outcome
+    stages.stamp(inputs_sha256=_inputs_sha256(intake))
+
+    readings = stages.needed("readings", lambda: load_readings(station, store))
+    signals = stages.needed("signals", partial(build_signals, station, readings))
+    outcome = replace(outcome, last_reading=_last_reading(readings, job.started))
+    del readings  # as large as the signals, and of no more use
+
+    curves = stages.optional("curves", lambda: fit_station(station, signals))
+    predictions = None
+    if curves is not None:
+        predictions = stages.optional("scenarios", lambda: predict_station(station, signals, curves))
+    history = read_history(job.drafts.history, station.id) if station.retrofit else []
+    stages.optional(
+        "verification",
+        lambda: (None, verify_station(station, signals, curves or {}, predictions or {}, history)),
+    )
+    return stages.finish(outcome)
+
+
+def _study(job: Job, stages: "_Stages") -> Outcome:
+    stages.needed("scenarios", lambda: (None, study_without_logs(job.station)))
+    return stages.finish(Outcome(job.station.id, "analysed"))
+
+
+class _Stages:
+    """Runs a station's stages, and gathers what they hand over to be stored."""
+
+    def __init__(self, job: Job, watch: Watch) -> None:
+        self._job, self._watch = job, watch
+        self._staging = Staging(
+            {"station": job.station.id, "run_id": job.drafts.run_id, "recorded": job.started}
+        )
+        self.stamp(version=job.version, settings_sha256=hashlib.sha256(job.settings.encode()).hexdigest())
+        self._refusals: list[Refusal] = []
+        self._stage = "ingest"
+
+    def stamp(self, **columns: object) -> None:
+        """Fill these columns of the audit trail in the rows of the stages to come."""
+        self._staging.stamp.update(columns)
+
+    def needed(self, stage: str, work: Callable[[], tuple[T, StageOutput]]) -> T:
+        """A stage without which the station fails, and keeps its earlier results."""
+        self._stage = stage
+        value, output = self._watch(stage, work)
+        self._keep(stage, output)
+        return value
+
+    def optional(self, stage: str, work: Callable[[], tuple[T, StageOutput]]) -> T | None:
+        """A stage whose fault costs only its own results."""
+        try:
+            return self.needed(stage, work)
+        except (Exception, PanicException) as error:
+            if stops_the_run(error) or _is_passing(error) or isinstance(error, StationError):
+                raise
+            self._keep(stage, StageOutput(refusals=[Refusal("internal_error", self.explain(error))]))
+            return None
+
+    def finish(self, outcome: Outcome) -> Outcome:
+        self._stage = "store"
+        reasons = list(dict.fromkeys(refusal.reason for refusal in self._refusals))
+        message = join(reasons) if reasons else None
+        self._staging.add_phrases([message])
+        self._staging.add_tables([("station_settings", [_settings_row(self._job)])])
+        self._staging.write(self._job.drafts.staged(outcome.station_id))
+        if lost := sum(refusal.code == "internal_error" for refusal in self._refusals):
+            outcome = replace(outcome, lost_stages=lost, analysis_key=None)
+        return replace(outcome, result="analysed", message=message)
+
+    def explain(self, error: BaseException) -> str:
+        if isinstance(error, PumpAnalyticsError):
+            return error.message
+        if isinstance(error, MemoryError):
+            return say("There was not enough memory. Run fewer stations at once, with --workers.")
+        if isinstance(error, OSError):
+            return say(
+                "A file could not be read or written ({error}). Check the disk or share, and run again.",
+                error=brief(error),
+            )
+        return log_fault(self._job.drafts.out, self._job.station.id, self._stage, error)
+
+    def _keep(self, stage: str, output: StageOutput) -> None:
+        self._staging.add(stage, output)
+        self._refusals += output.refusals
+
+
+def _with_output(intake: Intake) -> tuple[Intake, StageOutput]:
+    return intake, intake.output
+
+
+def _is_passing(error: BaseException) -> bool:
+    return isinstance(error, OSError | MemoryError)
+
+
+def _check_worker(job: Job) -> None:
+    if job.version != __version__:
+        raise StationError(
+            say(
+                "A worker has pumpanalytics {own}, and the run has {wanted}. Install the same on both.",
+                own=__version__,
+                wanted=job.version,
+            )
+        )
+    if not (job.root.is_dir() and job.drafts.folder.is_dir()):
+        raise StationError(
+            say(
+                "A worker cannot see {workspace} and {out}. Mount them at the same paths on every machine.",
+                workspace=job.root,
+                out=job.drafts.out.root,
+            )
+        )
+
+
+def _settings_row(job: Job) -> dict[str, object]:
+    return {
+        "timezone": job.station.timezone,
+        "currency": job.station.tariff.currency,
+        "simulated": job.station.simulated,
+        "settings": job.settings,
+    }
+
+
+def _inputs_sha256(intake: Intake) -> str:
+    files = rows_as_dicts(intake.output.tables.get("input_files", ()))
+    hashes = sorted(file["sha256"] for file in files if file["status"] not in ("unreadable", "taken_back"))
+    return hashlib.sha256("\n".join(hashes).encode()).hexdigest()
+
+
+def _last_reading(readings: Readings, now: datetime) -> datetime | None:
+    """Error text is no reading, and a stamp far in the future is a wrong clock."""
+    limit = np.datetime64((now + timedelta(days=1)).replace(tzinfo=None))
+    moments = []
+    for series in readings.values():
+        read = ~np.isnan(series.value[: np.searchsorted(series.time, limit)])
+        if read.any():
+            moments.append(series.time[len(read) - 1 - read[::-1].argmax()].item().replace(tzinfo=UTC))
+    return max(moments, default=None)

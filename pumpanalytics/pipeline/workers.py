@@ -1,0 +1,187 @@
+"""Doing a run's work on every core, in threads or in processes of their own.
+
+The processes are plain subprocesses, not `multiprocessing`'s: these need no `__main__` guard in a caller's
+script, end when the run is killed, and cost only their own station when one dies.
+"""
+
+import math
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any, TypeVar
+
+from pumpanalytics.errors import StationError
+from pumpanalytics.pipeline.faults import brief
+from pumpanalytics.pipeline.types import Watch, unwatched
+from pumpanalytics.text import say
+
+A = TypeVar("A")
+R = TypeVar("R")
+
+_THREAD_LIMITS = ("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class WorkerLost(StationError):
+    """A worker process died at its work."""
+
+
+def usable_cores() -> int:
+    """The cores that this process may use, which in a container are fewer than the machine has."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text(encoding="ascii").split()
+        cores = min(cores, math.ceil(int(quota) / int(period)))
+    return cores
+
+
+class Workers:
+    def __init__(self, count: int, separate: bool) -> None:
+        self.count = count
+        self._processes = [_Process(max(usable_cores() // count, 1)) for _ in range(count if separate else 0)]
+        self._idle: queue.LifoQueue[_Process] = queue.LifoQueue()
+        for process in self._processes:
+            self._idle.put(process)
+
+    def call(self, function: Callable[[A, Watch], R], argument: A, watch: Watch = unwatched) -> R:
+        """Have a free worker call a module's function. `watch` sees its stages, wherever they run."""
+        if not self._processes:
+            return function(argument, watch)
+        process = self._idle.get()
+        try:
+            return process.call(function, argument, watch)
+        finally:
+            self._idle.put(process)
+
+    def each(self, function: Callable[[A], R], arguments: Iterable[A]) -> list[R]:
+        """Keep all workers busy with a function that uses `call`. The results are in order."""
+        if self.count == 1:
+            return [function(argument) for argument in arguments]
+        with ThreadPoolExecutor(self.count) as threads:
+            try:
+                return list(threads.map(function, arguments))
+            except BaseException:
+                threads.shutdown(wait=False, cancel_futures=True)
+                self.close()
+                raise
+
+    def close(self) -> None:
+        for process in self._processes:
+            process.stop()
+
+
+class _Process:
+    """Starts when it is first needed, and again after it has died."""
+
+    def __init__(self, threads: int) -> None:
+        self._threads = threads
+        self._child: subprocess.Popen[bytes] | None = None
+
+    def call(self, function: Callable[[A, Watch], R], argument: A, watch: Watch) -> R:
+        child = self._child = self._child or self._start()
+        assert child.stdin and child.stdout
+        try:
+            with suppress(OSError):  # its death shows when the answer is read
+                _send(child.stdin, (function, argument))
+            kind, value = _receive(child)
+            while kind == "stage":
+                with suppress(_StageFailed):
+                    watch(value, lambda: _await_stage(child))
+                kind, value = _receive(child)
+        except BaseException:
+            self.stop()
+            raise
+        if kind == "raised":
+            raise value
+        result: R = value
+        return result
+
+    def stop(self) -> None:
+        child, self._child = self._child, None
+        if child:
+            child.kill()
+            with suppress(OSError), child:
+                pass
+
+    def _start(self) -> "subprocess.Popen[bytes]":
+        limits = dict.fromkeys(_THREAD_LIMITS, "1") | {"POLARS_MAX_THREADS": str(self._threads)}
+        return subprocess.Popen(
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | limits | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        )
+
+
+class _StageFailed(Exception):
+    """Shows a watcher that a stage raised. The worker itself deals with the exception."""
+
+
+def _await_stage(child: "subprocess.Popen[bytes]") -> None:
+    _, fault = _receive(child)
+    if fault:
+        raise _StageFailed(fault)
+
+
+def _receive(child: "subprocess.Popen[bytes]") -> tuple[str, Any]:
+    assert child.stdout
+    try:
+        kind, value = pickle.load(child.stdout)
+    except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+        raise WorkerLost(
+            say(
+                "The process that worked on it was ended, perhaps for lack of memory. "
+                "Run again, with fewer --workers if it recurs."
+            )
+        ) from None
+    return kind, value
+
+
+def _send(pipe: IO[bytes], message: object) -> None:
+    pipe.write(pickle.dumps(message))
+    pipe.flush()
+
+
+def serve() -> None:
+    """A worker process: answers calls until the run that started it ends, however it ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not spoil an answer
+    calls: queue.SimpleQueue[tuple[Callable[..., object], object]] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                calls.put(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(0)
+
+    def watch(stage: str, work: Callable[[], R], /) -> R:
+        _send(answers, ("stage", stage))
+        fault = None
+        try:
+            return work()
+        except BaseException as error:
+            fault = brief(error)
+            raise
+        finally:
+            _send(answers, ("ended", fault))
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        function, argument = calls.get()
+        try:
+            _send(answers, ("returned", function(argument, watch)))
+        except BrokenPipeError:
+            os._exit(0)
+        except Exception as error:
+            error.add_note("".join(traceback.format_tb(error.__traceback__)))
+            _send(answers, ("raised", error))
