@@ -14,7 +14,7 @@ class _Column(Table):
     values: tuple[float, ...]
 
 
-def _column_in(dimension: Dimension) -> BeforeValidator:
+def column_in(dimension: Dimension) -> BeforeValidator:
     def convert(given: object) -> tuple[float, ...]:
         if not isinstance(given, dict):
             raise ValueError(f'write it like {{ unit = "{dimension.value}", values = [1, 2, 3] }}.')
@@ -25,13 +25,13 @@ def _column_in(dimension: Dimension) -> BeforeValidator:
     return BeforeValidator(convert)
 
 
-_Powers = Annotated[tuple[float, ...], _column_in(Dimension.POWER)]
+_Powers = Annotated[tuple[float, ...], column_in(Dimension.POWER)]
 
 
 class Catalogue(Table):
-    flow_m3h: Annotated[tuple[float, ...], _column_in(Dimension.FLOW)] = Field(alias="flow")
-    head_m: Annotated[tuple[float, ...], _column_in(Dimension.LENGTH)] = Field(alias="head")
-    efficiency: Annotated[tuple[float, ...], _column_in(Dimension.SHARE)] | None = None
+    flow_m3h: Annotated[tuple[float, ...], column_in(Dimension.FLOW)] = Field(alias="flow")
+    head_m: Annotated[tuple[float, ...], column_in(Dimension.LENGTH)] = Field(alias="head")
+    efficiency: Annotated[tuple[float, ...], column_in(Dimension.SHARE)] | None = None
     shaft_power_kw: _Powers | None = Field(None, alias="shaft_power")
     input_power_kw: _Powers | None = Field(None, alias="input_power")
 

@@ -1,7 +1,41 @@
 """`[profile]`: a typical day's flow, for a station with no logs."""
 
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from pumpanalytics.units import Dimension
+from pumpanalytics.workspace.catalogue import column_in
 from pumpanalytics.workspace.fields import Table
+from pumpanalytics.workspace.scenario import Control, Setpoint, check_setpoint
 
 
 class DailyProfile(Table):
-    pass
+    """The demand, or a wet well's inflow, and how the station meets it today."""
+
+    flow_m3h: Annotated[tuple[float, ...], column_in(Dimension.FLOW)] = Field(alias="flow")
+    hours: tuple[float, ...] | None = None  # the local hour at which each flow starts
+    control: Control | None = None
+    setpoint: Setpoint | None = None
+
+    @property
+    def start_hours(self) -> tuple[float, ...]:
+        """With no `hours`, the flows share the day equally."""
+        count = len(self.flow_m3h)
+        return self.hours or tuple(24 * index / count for index in range(count))
+
+    @model_validator(mode="after")
+    def _check_day(self) -> Self:
+        if not any(self.flow_m3h) or min(self.flow_m3h) < 0:
+            raise ValueError("its flows must be zero or more, and one at least above zero.")
+        hours = self.start_hours
+        if len(hours) != len(self.flow_m3h):
+            raise ValueError("hours and flow differ in length. Give the hour at which each flow starts.")
+        if hours[0] < 0 or any(early >= late for early, late in pairwise([*hours, 24])):
+            raise ValueError("hours must rise from 0 to below 24, like [0, 6, 10, 18].")
+        if self.control:
+            check_setpoint(self.control, self.setpoint)
+        elif self.setpoint:
+            raise ValueError('it has a setpoint but no control. Add one, like control = "constant_pressure".')
+        return self

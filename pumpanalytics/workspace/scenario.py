@@ -1,33 +1,117 @@
 """One of a station's `[[scenarios]]`: a way of running it."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
+from pumpanalytics.spelling import suggest
 from pumpanalytics.units import Dimension, Quantity
-from pumpanalytics.workspace.fields import HEAD_DIMENSIONS, SPEED_DIMENSIONS, Flow, Share, Table, one_of
+from pumpanalytics.workspace.catalogue import Catalogue
+from pumpanalytics.workspace.fields import (
+    HEAD_DIMENSIONS,
+    SPEED_DIMENSIONS,
+    Efficiency,
+    Flow,
+    Length,
+    Power,
+    Share,
+    Table,
+    one_of,
+)
 
-Control = Literal[
-    "throttle",
-    "bypass",
-    "on_off",
-    "staged",
-    "constant_pressure",
-    "system_curve",
-    "constant_flow",
-    "constant_speed",
-    "follow_inflow",
-    "least_energy",
-]
-Setpoint = Annotated[Quantity, one_of(*HEAD_DIMENSIONS, Dimension.FLOW, *SPEED_DIMENSIONS)]
+_FLOW = (Dimension.FLOW,)
+# Each control is the module of that name in `scenarios.controls`. These are the setpoints that it takes.
+SETPOINTS: dict[str, tuple[Dimension, ...]] = {
+    "throttle": (*HEAD_DIMENSIONS, *_FLOW),
+    "bypass": HEAD_DIMENSIONS,
+    "on_off": (),
+    "staged": HEAD_DIMENSIONS,
+    "constant_pressure": HEAD_DIMENSIONS,
+    "system_curve": (),
+    "constant_flow": _FLOW,
+    "constant_speed": SPEED_DIMENSIONS,
+    "follow_inflow": (),
+    "least_energy": HEAD_DIMENSIONS,
+}
+_REQUIRED_SETPOINTS = {"constant_pressure": "4.3 bar", "constant_flow": "120 m3/h", "constant_speed": "80 %"}
+LEAST_TRIM = 0.7  # a deeper cut no longer scales like speed
+
+
+def _known_control(control: str) -> str:
+    if control not in SETPOINTS:
+        raise ValueError(f"'{control}' is no control. {suggest(control, list(SETPOINTS))}")
+    return control
+
+
+def _possible_trim(trim: float) -> float:
+    if trim < LEAST_TRIM:
+        raise ValueError(
+            f"it is the share of the impeller's diameter that is kept, from {LEAST_TRIM} to 1. "
+            "Write 0.9 for a cut of 10%."
+        )
+    return trim
+
+
+Control = Annotated[str, AfterValidator(_known_control)]
+Setpoint = Annotated[Quantity, one_of(*HEAD_DIMENSIONS, *_FLOW, *SPEED_DIMENSIONS)]
+Cost = Annotated[float, Field(ge=0)]
+
+
+def check_setpoint(control: str, setpoint: Quantity | None) -> None:
+    """Refuse a setpoint that the control would not hold, or the lack of one that it needs."""
+    example = _REQUIRED_SETPOINTS.get(control)
+    if setpoint is None:
+        if example:
+            raise ValueError(f'{control} needs a setpoint. Add one, like setpoint = "{example}".')
+    elif not SETPOINTS[control]:
+        raise ValueError(f"{control} holds no setpoint. Remove it, or choose another control.")
+    elif setpoint.dimension not in SETPOINTS[control]:
+        raise ValueError(
+            f'the setpoint is of a kind that {control} cannot hold. Write it like "{example or "4.3 bar"}".'
+        )
+    elif setpoint.value <= 0:
+        raise ValueError("the setpoint must be above zero.")
+
+
+class Replacement(Table):
+    """A new pump in place of each of `pumps`, or of all. It keeps their motor unless one is given."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    pumps: tuple[str, ...] = ()
+    rated_flow_m3h: Flow | None = Field(None, alias="rated_flow")
+    rated_head_m: Length | None = Field(None, alias="rated_head")
+    shutoff_head_m: Length | None = Field(None, alias="shutoff_head")
+    rated_efficiency: Efficiency | None = None
+    min_flow_m3h: Flow | None = Field(None, alias="min_flow")
+    motor_power_kw: Power | None = Field(None, alias="motor_power")
+    motor_efficiency: Efficiency | None = None
+    catalogue: Catalogue | None = None
+
+    @model_validator(mode="after")
+    def _check_curve(self) -> Self:
+        if not (self.catalogue or (self.rated_flow_m3h and self.rated_head_m and self.rated_efficiency)):
+            raise ValueError("give its catalogue, or its rated_flow, rated_head and rated_efficiency.")
+        return self
 
 
 class Scenario(Table):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
     name: str = Field(min_length=1)
     control: Control
     drives: tuple[str, ...] = ()  # the pumps that gain one
     setpoint: Setpoint | None = None
     min_flow_m3h: Flow | None = Field(None, alias="min_flow")
-    trim: Share | None = None
-    capital_cost: float | None = Field(None, ge=0)
+    trim: Annotated[Share, AfterValidator(_possible_trim)] | None = None
+    replacement: Replacement | None = None
     voltage_law: Literal["linear", "quadratic", "least_loss"] | None = None
+    capital_cost: Cost | None = None
+    installation_cost: Cost | None = None
+    yearly_cost: float = 0.0  # operation and maintenance, over today's
+    disposal_cost: float = 0.0  # at the end of the appraisal; negative for a resale value
+
+    @model_validator(mode="after")
+    def _check_setpoint(self) -> Self:
+        check_setpoint(self.control, self.setpoint)
+        return self

@@ -69,6 +69,8 @@ class Station(Table):
         _check_unique("scenarios have the name", names)
         for scenario in self.scenarios:
             _check_known(f"drives of scenario '{scenario.name}'", scenario.drives, "pump", pump_ids)
+            replaced = scenario.replacement.pumps if scenario.replacement else ()
+            _check_known(f"replacement of scenario '{scenario.name}'", replaced, "pump", pump_ids)
         if self.retrofit:
             _check_known("retrofit.drives", self.retrofit.drives or (), "pump", pump_ids)
             _check_known("retrofit.scenario", filter(None, [self.retrofit.scenario]), "scenario", names)

@@ -46,6 +46,7 @@ class Tariff(Table):
     bands: tuple[Band, ...] = ()  # where two overlap, the first applies
     co2_kg_per_kwh: float | None = Field(None, ge=0)
     discount_rate: Share | None = None
+    years: int | None = Field(None, ge=1, le=100)  # over which options are appraised
 
     def prices(self, local_time: Times) -> Floats:
         """The price of a kWh at each wall-clock time; NaN with no tariff."""
