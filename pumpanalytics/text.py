@@ -3,8 +3,8 @@
     say("Pump {pump} lost {drop:head} at {flow:flow}.", pump="P1", drop=3.21, flow=130)
 
 A field's format is one of `units.DISPLAY_KINDS` (the value is in the product's own unit), `share`
-(0 to 1, shown in %), `number`, `day`, `month`, `moment`, a counted noun's forms (`{n:day|days}` gives
-"3 days"), or any of Python's. A value may itself be a `Text`.
+(0 to 1, shown in %), `kwh_per_volume` (from kWh/m3), `number`, `day`, `month`, `moment`, a counted
+noun's forms (`{n:day|days}` gives "3 days"), or any of Python's. A value may itself be a `Text`.
 """
 
 import math
@@ -100,6 +100,11 @@ class Voice(string.Formatter):
         if format_spec in DISPLAY_KINDS:
             factor, symbol = display_unit(format_spec, self.units)
             return f"{self.number(value * factor)}{self.space}{self.translate(symbol)}"
+        if format_spec == "kwh_per_volume":
+            factor, symbol = display_unit("volume", self.units)
+            return (
+                f"{self.number(value / factor)}{self.space}{self.translate('kWh')}/{self.translate(symbol)}"
+            )
         if format_spec in _TIME_LENGTHS:
             return self.time(str(value), format_spec)
         if "|" in format_spec:

@@ -4,9 +4,9 @@ Strings made with `say` are put into the reader's language and units when they a
 string is a user's and is shown as it is. Numbers are in the product's own units, and None is unknown.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, Self, TypeAlias
 
 from pumpanalytics.reporting.charts import Chart
 from pumpanalytics.reporting.measures import Measure
@@ -84,6 +84,11 @@ class Table:
     columns: Sequence[Measure]
     rows: Sequence[Sequence[Any]]
     searchable: bool = False  # on a page it sorts, filters and shows a screenful at a time
+
+    @classmethod
+    def of(cls, rows: Iterable[Mapping[str, Any]], columns: Mapping[str, Measure]) -> Self:
+        """Stored rows as they are, under the columns that `columns` names."""
+        return cls(list(columns.values()), [[row[key] for key in columns] for row in rows])
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import hashlib
 import re
 import unicodedata
 
-FLEET_PAGE = "index.html"
+FLEET_PAGE, FLEET_WORKBOOK = "index.html", "results.xlsx"
 STATIONS, DRIVES, ASSETS = "stations", "drives", "assets"
 
 _PLAIN = re.compile(r"[a-z0-9][a-z0-9_-]{0,59}")
@@ -30,3 +30,15 @@ def station_page(station_id: str) -> str:
 
 def drive_page(station_id: str, pump_id: str) -> str:
     return f"{DRIVES}/{stem(station_id)}+{stem(pump_id)}.html"
+
+
+def pdf(station_id: str, kind: str) -> str:
+    return f"pdf/{stem(station_id)}-{kind}.pdf"
+
+
+def workbook(station_id: str) -> str:
+    return f"xlsx/{stem(station_id)}.xlsx"
+
+
+def epanet_curves(station_id: str) -> str:
+    return f"epanet/{stem(station_id)}.inp"

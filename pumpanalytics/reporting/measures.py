@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pumpanalytics.text import Text, say
 
 MOST_DIGITS = 3  # no plant meter is better than a part in a thousand
+KWH = say("kWh")
+_Z90 = 1.645
 
 
 @dataclass(frozen=True)
@@ -13,7 +15,8 @@ class Measure:
     """`kind` is one of `units.DISPLAY_KINDS`, which bring their unit, or one of these:
 
     `share` (0 to 1, shown in %), `number` (in `unit`), `count` (every digit), `per_volume` (`unit` for
-    each m3), `day`, `month`, `moment` (wall-clock time), `text`, and `code` (a hash or a key).
+    each m3), `range` (what `span` gives), `day`, `month`, `moment` (wall-clock time), `text`, and
+    `code` (a hash or a key).
     """
 
     title: str
@@ -30,6 +33,9 @@ class Measure:
         return not self.is_time and self.kind not in ("text", "code")
 
 
+FLOW, HEAD = Measure(say("Flow"), "flow"), Measure(say("Head"), "head")
+
+
 def supported(value: float, low: float | None, high: float | None) -> float:
     """`value` rounded at the first digit of its interval's half-width, or the second if that is under 3.
 
@@ -42,6 +48,24 @@ def supported(value: float, low: float | None, high: float | None) -> float:
         return value
     place = math.floor(math.log10((high - low) / 2 / 3))
     return round(value, -min(place, math.floor(math.log10(abs(value)))))
+
+
+def within(value: float | None, deviation: float | None) -> float | None:
+    """`value` with the digits that its standard deviation supports."""
+    if value is None or deviation is None:
+        return value
+    return supported(value, -_Z90 * deviation, _Z90 * deviation)
+
+
+def in_proportion(value: float | None, known: float, low: float | None, high: float | None) -> float | None:
+    """`value` with as many digits as `known`, which it follows from, deserves: the money of a saving, say.
+
+    >>> in_proportion(2_592.0, 12_345.0, 8_000.0, 16_000.0)
+    2600.0
+    """
+    if value is None or not known or low is None or high is None:
+        return value
+    return supported(value, 0, abs((high - low) * value / known))
 
 
 def amount(value: float, unit: str) -> Text:
@@ -66,3 +90,13 @@ def estimate(value: float, low: float | None, high: float | None, unit: str) -> 
     """
     figure, ends = amount(supported(value, low, high), unit), span(low, high)
     return say("{figure} ({ends})", figure=figure, ends=ends) if ends else figure
+
+
+def years(value: float) -> Text:
+    return say("{count:year|years}", count=float(f"{value:.2g}"))
+
+
+def tonnes(co2_kg: float | None, kwh: float, low: float | None, high: float | None) -> Text | None:
+    """The CO2 that goes with a saving."""
+    rounded = in_proportion(co2_kg, kwh, low, high)
+    return None if rounded is None else say("{mass:number}\u00a0t of CO₂", mass=rounded / 1000)

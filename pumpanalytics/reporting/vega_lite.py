@@ -148,10 +148,7 @@ def _bars(chart: Bars, voice: ReportVoice) -> Spec:
 def _row_bars(index: int, row: BarRow, measure: Measure, voice: ReportVoice) -> Iterable[Spec]:
     for bar in row.bars:
         start, end = _shown([bar.start, bar.end], measure, voice)
-        if bar.tip or measure.is_time:
-            tip = voice(bar.tip)
-        else:
-            tip = voice.value(bar.end - bar.start, measure)
+        tip = voice(bar.tip) if bar.tip or measure.is_time else voice.value(bar.end - bar.start, measure)
         name = voice(bar.name or row.label)
         yield {"row": index, "start": start, "end": end, "colour": bar.colour, "name": name, "tip": tip}
 

@@ -22,14 +22,11 @@ def word_document(document: Document, voice: ReportVoice) -> Worded:
         {"key": section.key, "title": voice(section.title), "blocks": _blocks(section.blocks, voice)}
         for section in document.sections
     ]
-    simulated = say("Simulated data. No figure here comes from a real station.")
-    translated = say("Translated from English by a language model, and not checked by a person.")
-    marks = [simulated] * document.simulated + [translated] * (voice.language != "en")
     return {
         "language": voice.language,
         "title": voice(document.title),
         "subtitle": voice(document.subtitle),
-        "marks": [voice(mark) for mark in marks],
+        "marks": [voice(mark) for mark in marks(document.simulated, voice)],
         "trail": [_phrase(link, voice) for link in document.trail],
         "lead": _blocks(document.lead, voice),
         "sections": [section for section in sections if section["blocks"]],
@@ -37,6 +34,13 @@ def word_document(document: Document, voice: ReportVoice) -> Worded:
             say("Made with pumpanalytics {version}. Ranges are 90% intervals.", version=__version__)
         ),
     }
+
+
+def marks(simulated: bool, voice: ReportVoice) -> list[str]:
+    """What every report must own up to."""
+    made_up = say("Simulated data. No figure here comes from a real station.")
+    translated = say("Translated from English by a language model, and not checked by a person.")
+    return [made_up] * simulated + [translated] * (voice.language != "en")
 
 
 def _blocks(items: Sequence[Block], voice: ReportVoice) -> list[Worded]:

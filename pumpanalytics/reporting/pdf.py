@@ -1,0 +1,49 @@
+"""A document as a PDF, set by Typst from the same words and chart specs as the page."""
+
+import json
+import re
+from functools import cache
+from importlib.resources import files
+from tempfile import TemporaryDirectory
+
+import typst
+import vl_convert
+
+from pumpanalytics.reporting.blocks import Document
+from pumpanalytics.reporting.vega_lite import locales
+from pumpanalytics.reporting.voice import ReportVoice
+from pumpanalytics.reporting.wording import Worded, word_document
+
+_WIDTHS_PX = {1: 740, 2: 358}  # by the charts abreast; both bring 12 px labels to 8 pt
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def render_pdf(document: Document, voice: ReportVoice) -> bytes:
+    worded = word_document(document, voice) | {"paper": "us-letter" if voice.units == "us" else "a4"}
+    blocks = worded["lead"] + [block for section in worded["sections"] for block in section["blocks"]]
+    for block in blocks:
+        if block["kind"] == "charts":
+            _draw(block["parts"], voice)
+    template = files(__package__).joinpath("templates", "document.typ").read_bytes()
+    with TemporaryDirectory() as nothing:  # the template needs no file
+        inputs = {"document": json.dumps(worded)}
+        return typst.compile(template, root=nothing, font_paths=_fonts(), sys_inputs=inputs)
+
+
+def _draw(charts: list[Worded], voice: ReportVoice) -> None:
+    formats = locales(voice)
+    for first in range(0, len(charts), 2):
+        row = charts[first : first + 2]
+        for chart in row:
+            svg = vl_convert.vegalite_to_svg(
+                chart.pop("spec") | {"width": _WIDTHS_PX[len(row)]},
+                allowed_base_urls=[],
+                format_locale=formats["formatLocale"],
+                time_format_locale=formats["timeFormatLocale"],
+            )
+            chart["svg"] = _NOT_IN_XML.sub(" ", svg)
+
+
+@cache
+def _fonts() -> typst.Fonts:
+    return typst.Fonts()

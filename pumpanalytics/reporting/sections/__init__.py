@@ -1,0 +1,1 @@
+"""The parts of a station's reports. Each module turns some stored tables into blocks."""

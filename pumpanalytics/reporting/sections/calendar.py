@@ -1,0 +1,19 @@
+"""Daily tables as lines over time."""
+
+from typing import Any
+
+import polars as pl
+
+from pumpanalytics.reporting.measures import Measure
+from pumpanalytics.text import say
+
+DAY = Measure(say("Date"), "day")
+MONTH = Measure(say("Month"), "month")
+
+
+def unbroken(days: pl.DataFrame, *columns: str) -> dict[str, list[Any]]:
+    """`day` and the columns, with None on each missing day, so that a line breaks there."""
+    chosen = days.select("day", *columns).sort("day")
+    if chosen.height > 1:
+        chosen = chosen.upsample("day", every="1d")
+    return chosen.to_dict(as_series=False)

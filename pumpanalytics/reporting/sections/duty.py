@@ -1,0 +1,105 @@
+"""The flows that the station must meet, and the pumps and speeds that suit them."""
+
+from pumpanalytics.reporting.blocks import Block, Charts, Details, Facts, Paragraph, Section, Table
+from pumpanalytics.reporting.charts import INK, ORANGE, Line, Plot, Points, Series, colour
+from pumpanalytics.reporting.measures import FLOW, KWH, Measure
+from pumpanalytics.reporting.station_results import Row, StationResults
+from pumpanalytics.text import say
+
+_GAINS = {
+    "constant_pressure": say("Constant pressure"),
+    "system_curve": say("Along the system curve"),
+    "constant_flow": say("Constant flow"),
+}
+
+
+def duty_section(station: StationResults) -> Section:
+    if not (duty := station.row("duty_summary")):
+        return Section("duty", say("Duty"), [])
+    flows = say(
+        "The flow runs from {least:flow} to {peak:flow}, with a mean of {mean:flow}.",
+        **{name: duty[f"{name}_flow_m3h"] for name in ("least", "mean", "peak")},
+    )
+    blocks: list[Block] = [
+        Paragraph(flows),
+        *([Paragraph(duty["guide_message"])] if duty["guide_message"] else []),
+        Charts([_duration(station, duty), _specific_energy(station)]),
+        Details(say("Sizing new pumps for this duty"), [_sizing(duty), _choices(station), _gains(station)]),
+    ]
+    return Section("duty", say("Duty"), blocks)
+
+
+def _duration(station: StationResults, duty: Row) -> Plot:
+    curve = station.frame("duration_curve").to_dict(as_series=False)
+    name = say("Pumped, while running") if duty["flow_basis"] == "pumped" else say("Demand or inflow")
+    series = [
+        Line(name, curve["time_share"], curve["flow_m3h"]),
+        Line(say("Fitted exponential"), curve["time_share"], curve["fitted_m3h"], ORANGE, dashed=True),
+    ]
+    time = Measure(say("Time for which the flow is exceeded"), "share")
+    return Plot(say("Duration curve"), time, FLOW, series)
+
+
+def _specific_energy(station: StationResults) -> Plot:
+    points = station.frame("specific_energy", allowed=True).sort("speed")
+    series: list[Series] = []
+    for index, ((pump,), own) in enumerate(sorted(points.partition_by("pump", as_dict=True).items())):
+        name = say("Pump {pump}", pump=pump)
+        series.append(Line(name, own["speed"].to_list(), own["kwh_per_m3"].to_list(), colour(index)))
+    least = points.filter("least")
+    series.append(
+        Points(say("Least"), least["speed"].to_list(), least["kwh_per_m3"].to_list(), INK, marked=True)
+    )
+    if len(series) == 2 and (direct := points["direct_kwh_per_m3"][0]) is not None:
+        ends = [points["speed"][0], points["speed"][-1]]
+        series.append(Line(say("Full speed with no drive"), ends, [direct] * 2, ORANGE, dashed=True))
+    return Plot(
+        say("Specific energy at each speed"),
+        Measure(say("Speed"), "share"),
+        Measure(say("Specific energy"), "per_volume", KWH),
+        series,
+        say("One pump alone on the system curve, with a drive, at the speeds that it may run at."),
+    )
+
+
+def _sizing(duty: Row) -> Facts:
+    def shown(key: str, is_flow: bool = False) -> str | None:
+        if duty[key] is None:
+            return None
+        return say("{x:flow}", x=duty[key]) if is_flow else say("{x:share}", x=duty[key])
+
+    unevenness = None if duty["unevenness"] is None else say("{x:number}", x=round(duty["unevenness"], 2))
+    return Facts(
+        [
+            (say("Unevenness b"), unevenness),
+            (say("Equivalent turndown"), shown("turndown")),
+            (say("Mean pump efficiency"), shown("mean_efficiency")),
+            (say("Efficiency at the best point"), shown("best_efficiency")),
+            (say("Best rated flow for one pump"), shown("best_rated_flow_m3h", is_flow=True)),
+            (say("Size of a trimming pump"), shown("trim_pump_m3h", is_flow=True)),
+        ]
+    )
+
+
+def _choices(station: StationResults) -> Table:
+    columns = {
+        "pump_count": Measure(say("Staged pumps"), "count"),
+        "rated_flow_m3h": Measure(say("Rated flow of each"), "flow"),
+        "relative_efficiency": Measure(say("Share of best efficiency"), "share", digits=2),
+        "annual_kwh": Measure(say("Electricity a year"), "energy"),
+        "investment": Measure(say("Planning cost"), "number", station.currency, digits=2),
+        "life_cycle_cost": Measure(say("Life-cycle cost"), "number", station.currency),
+        "best": Measure(say("Best")),
+    }
+    return Table.of(station.rows("pump_choices"), columns)
+
+
+def _gains(station: StationResults) -> Table:
+    columns = [
+        Measure(say("Pump")),
+        Measure(say("Speed control")),
+        Measure(say("Greatest gain over throttling"), "share"),
+        Measure(say("With the flow cut by"), "share", digits=2),
+    ]
+    peaks = station.frame("speed_gains", peak=True).select("pump", "control", "gain", "flow_cut").rows()
+    return Table(columns, [[pump, _GAINS[control], *gain] for pump, control, *gain in peaks])

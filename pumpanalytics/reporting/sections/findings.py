@@ -1,0 +1,84 @@
+"""What was noticed at a station, and which of it still holds."""
+
+from datetime import timedelta
+
+from pumpanalytics.reporting.blocks import Block, Details, Notice, Paragraph, Section, Table
+from pumpanalytics.reporting.labels import FINDING_KINDS, of_pump
+from pumpanalytics.reporting.measures import Measure
+from pumpanalytics.reporting.station_results import Row, StationResults
+from pumpanalytics.text import say
+
+CURRENT_DAYS = 7  # a finding still holds if it lasted into the log's last week
+_MOST_NOTICES, _MOST_ROWS = 5, 200
+# These tell of the data, not of the plant.
+_DATA_KINDS = frozenset(
+    {"gap", "stuck", "spike", "out_of_range", "implausible", "flow_while_off", "unreadable", "stale"}
+)
+
+
+def findings_section(station: StationResults) -> Section:
+    leading = needing_attention(station)[:_MOST_NOTICES]
+    blocks: list[Block] = [
+        Notice(finding_title(row), row["message"], "bad" if row["severity"] == "action" else "warning")
+        for row in leading
+    ]
+    blocks += [Notice(say("Not analysed"), reason) for reason in _refusals_shown_nowhere_else(station)]
+    others = [
+        row for row in station.rows("findings") if row["kind"] not in _DATA_KINDS and row not in leading
+    ]
+    if leading:
+        blocks.append(Details(say("Other findings ({count})", count=len(others)), findings_table(others)))
+    else:
+        blocks += findings_table(others)
+    return Section("findings", say("Findings"), blocks)
+
+
+def needing_attention(station: StationResults) -> list[Row]:
+    """The warnings that still held at the end of the log: calls to act first, then by what they waste."""
+    log = station.row("station_summary", period="all")
+    since = log["until"] - timedelta(days=CURRENT_DAYS) if log and log["until"] else None
+    current = [
+        row
+        for row in station.rows("findings")
+        if row["severity"] != "info"
+        and (since is None or row["until"] >= since or row["kind"] == "unreadable")
+    ]
+    current.sort(key=lambda row: row["until"], reverse=True)
+    return sorted(current, key=lambda row: (row["severity"] != "action", -(row["yearly_kwh"] or 0)))
+
+
+def data_findings(station: StationResults) -> list[Row]:
+    return [row for row in station.rows("findings") if row["kind"] in _DATA_KINDS]
+
+
+def finding_title(finding: Row) -> str:
+    return of_pump(FINDING_KINDS[finding["kind"]], finding["pump"])
+
+
+def findings_table(findings: list[Row]) -> list[Block]:
+    """The latest first."""
+    latest = sorted(findings, key=lambda row: row["until"], reverse=True)[:_MOST_ROWS]
+    columns = [
+        Measure(say("Finding")),
+        Measure(say("From"), "day"),
+        Measure(say("To"), "day"),
+        Measure(say("What happened")),
+    ]
+    rows = [[finding_title(row), row["since"], row["until"], row["message"]] for row in latest]
+    blocks: list[Block] = [Table(columns, rows, searchable=len(rows) > 10)]
+    if len(findings) > len(latest):
+        note = say(
+            "These are the latest {shown} of {count}. The findings table of the results has them all.",
+            shown=len(latest),
+            count=len(findings),
+        )
+        blocks.append(Paragraph(note, quiet=True))
+    return blocks
+
+
+def _refusals_shown_nowhere_else(station: StationResults) -> list[str]:
+    tables = ("pump_curves", "system_curves", "predictions", "verifications", "savings_estimates")
+    shown = [row["reason"] for table in tables for row in station.rows(table)]
+    shown += [row["message"] for table in ("findings", "recommendations") for row in station.rows(table)]
+    reasons = dict.fromkeys(row["reason"] for row in station.rows("refusals"))
+    return [reason for reason in reasons if not any(text in reason for text in shown if text)]

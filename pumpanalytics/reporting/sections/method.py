@@ -1,0 +1,81 @@
+"""What was assumed, how the figures were made, and from which files."""
+
+from pumpanalytics.reporting.blocks import Block, Bullets, Details, Facts, Heading, Section, Table
+from pumpanalytics.reporting.labels import FILE_STATES
+from pumpanalytics.reporting.measures import Measure
+from pumpanalytics.reporting.station_results import StationResults
+from pumpanalytics.text import say
+
+_MOST_FILES = 100  # on a page; ten years of daily exports would fill it
+
+# Each is shown where its table has rows.
+_METHODS = {
+    "curve_points": (
+        say("Curves"),
+        say(
+            "Head and power are fitted to the moments of steady running, after the affinity laws have "
+            "brought each to rated speed. Where the log covers too narrow a range, the catalogue's shape is "
+            "kept and moved to the log. Bands come from fitting again on resampled parts of the log."
+        ),
+    ),
+    "predictions": (
+        say("Predictions"),
+        say(
+            "The duty is replayed under each kind of control, on the pump and system curves, with the "
+            "losses of motor and drive. Each option must deliver the same water. The cube law, which "
+            "vendors often quote, ignores static head and these losses."
+        ),
+    ),
+    "verifications": (
+        say("Measured savings"),
+        say(
+            "A model of the time before the retrofit says what the station would have used on the later "
+            "demand. The saving is that, less the metered energy (IPMVP option B). The model uses nothing "
+            "that the retrofit changes."
+        ),
+    ),
+}
+
+
+def method_section(station: StationResults) -> Section:
+    blocks: list[Block] = []
+    if assumed := assumptions(station):
+        blocks += [Heading(say("What was assumed")), Bullets(assumed)]
+    if used := [method for table, method in _METHODS.items() if station.frame(table).height]:
+        ranges = say(
+            "A range is a 90% interval: nine times in ten it should hold the true value. Figures are rounded "
+            "to what their range supports, so parts may not add up to a total."
+        )
+        blocks += [Heading(say("How the figures were made")), Facts([*used, (say("Ranges"), ranges)])]
+    count = station.frame("input_files").height
+    title = say("Input files ({count})", count=count)
+    if count > _MOST_FILES:
+        title = say("Input files (the latest {shown} of {count})", shown=_MOST_FILES, count=count)
+    blocks.append(Details(title, [files_table(station, _MOST_FILES)]))
+    return Section("method", say("Assumptions and method"), blocks)
+
+
+def assumptions(station: StationResults, *stages: str) -> list[str]:
+    """Each once, of the named stages or of all."""
+    rows = station.rows("assumptions")
+    return list(dict.fromkeys(row["message"] for row in rows if not stages or row["stage"] in stages))
+
+
+def files_table(station: StationResults, most: int | None = None) -> Table:
+    files = station.frame("input_files").sort("until", "file", nulls_last=True)
+    columns = [
+        Measure(say("File")),
+        Measure(say("State")),
+        Measure(say("Rows"), "count"),
+        Measure(say("From"), "day"),
+        Measure(say("To"), "day"),
+        Measure("SHA-256", "code"),
+    ]
+    rows = [
+        [
+            *(row["file"], FILE_STATES[row["status"]], row["row_count"]),
+            *(station.restore(row["since"]), station.restore(row["until"]), row["sha256"]),
+        ]
+        for row in (files.tail(most) if most else files).iter_rows(named=True)
+    ]
+    return Table(columns, rows)

@@ -1,0 +1,127 @@
+"""The options for the station, compared."""
+
+from pumpanalytics.reporting.blocks import Block, Bullets, Details, Heading, Notice, Paragraph, Section, Table
+from pumpanalytics.reporting.charts import BLUE, GREEN, GREY, RED, Bar, BarRow, Bars
+from pumpanalytics.reporting.measures import KWH, Measure, amount, in_proportion, span, supported
+from pumpanalytics.reporting.sections.energy import PARTS, stacked
+from pumpanalytics.reporting.sections.savings import yearly_saving
+from pumpanalytics.reporting.station_results import Row, StationResults
+from pumpanalytics.text import join, say
+
+
+def options_section(station: StationResults) -> Section:
+    advice, predictions = station.row("recommendations"), station.rows("predictions")
+    options = [row for row in predictions if row["annual_saved_kwh"] is not None]
+    options.sort(key=lambda row: (row["rank"] is None, row["rank"], -row["annual_saved_kwh"]))
+    blocks: list[Block] = []
+    if advice:
+        blocks.append(
+            Notice(advice["message"], advice["detail"] or "", "good" if advice["scenario"] else "plain")
+        )
+    if advice and options:
+        blocks += [_savings(options, advice), *_money(options, advice), _energy(station, options)]
+    blocks += _refused([row for row in predictions if row["status"] != "ok"])
+    explained = [block for row in options for block in _explained(station, row)]
+    blocks.append(Details(say("What each option does and assumes"), explained))
+    return Section("options", say("Options"), blocks)
+
+
+def _savings(options: list[Row], advice: Row) -> Bars:
+    rows = []
+    for row in options:
+        saving = yearly_saving(row)
+        tint, name = BLUE, say("Saving")
+        if row["status"] == "unmet":
+            tint, name = GREY, say("Does not meet the demand")
+        elif saving[0] < 0:
+            tint, name = RED, say("Uses more")
+        elif row["scenario"] == advice["scenario"]:
+            tint, name = GREEN, say("Recommended")
+        note = amount(supported(*saving), KWH)
+        rows.append(
+            BarRow(
+                row["scenario"],
+                [Bar(0, saving[0], tint, name, note)],
+                saving[1:],
+                row["annual_cube_law_kwh"],
+                note,
+            )
+        )
+    axis = Measure(say("Saving a year"), "energy")
+    caption = say("The whiskers show each prediction's 90% interval.")
+    return Bars(say("What each option would save"), axis, rows, caption, say("What the cube law would claim"))
+
+
+def _money(options: list[Row], advice: Row) -> list[Block]:
+    currency = advice["currency"] or ""
+    columns = [
+        Measure(say("Option")),
+        Measure(say("Saving a year"), "energy"),
+        Measure(say("90% interval"), "range", KWH),
+        Measure(say("Saving a year"), "number", currency),
+        Measure(say("Outlay"), "number", currency),
+        Measure(say("Payback"), "number", say("years"), digits=2),
+        Measure(say("Net present value"), "number", currency, digits=2),
+        Measure(say("Rate of return"), "share", digits=2),
+        Measure(say("Life-cycle cost"), "number", currency),
+    ]
+    rows = [_money_row(row) for row in options]
+    if advice["present_rank"] is not None:
+        present = [say("Change nothing"), *[None] * (len(columns) - 2), advice["present_life_cycle_cost"]]
+        rows.insert(advice["present_rank"] - 1, present)
+    notes = [say("The tariff has no price, so no money is shown and the order rests on typical prices.")]
+    if advice["priced"]:
+        terms = {"years": advice["years"], "rate": advice["discount_rate"]}
+        notes = [
+            say("In order of life-cycle cost over {years:year|years}, discounted at {rate:share}.", **terms)
+        ]
+    if any(row["cost_assumed"] and row["investment"] for row in options):
+        notes.append(
+            say("An outlay marked * is a planning figure. Get a quotation, and enter it as capital_cost.")
+        )
+    return [Table(columns, rows), Paragraph(join(notes), quiet=True)]
+
+
+def _money_row(row: Row) -> list[object]:
+    saving, outlay = yearly_saving(row), row["investment"]
+    if outlay and row["cost_assumed"]:
+        outlay = say("{x:number}*", x=float(f"{outlay:.2g}"))
+    npv = None if row["npv"] is None else supported(row["npv"], row["npv_low"], row["npv_high"])
+    cost = in_proportion(row["annual_saved_cost"], *saving)
+    figures = [supported(*saving), span(*saving[1:]), cost, outlay, row["payback_years"], npv]
+    return [row["scenario"], *figures, row["irr"], row["life_cycle_cost"]]
+
+
+def _energy(station: StationResults, options: list[Row]) -> Bars:
+    rows = []
+    for name in (None, *(row["scenario"] for row in options)):
+        if parts := station.row("option_energy", scenario=name):
+            bars = stacked((part, parts.get(f"{part}_kwh")) for part in PARTS)
+            rows.append(
+                BarRow(name or say("Change nothing"), bars, note=amount(bars[-1].end if bars else 0, KWH))
+            )
+    return Bars(say("Where the energy would go"), Measure(say("Electricity a year"), "energy"), rows)
+
+
+def _refused(options: list[Row]) -> list[Block]:
+    """One notice for the options that share a reason."""
+    by_reason: dict[str, list[str]] = {}
+    for row in options:
+        by_reason.setdefault(row["reason"] or "", []).append(row["scenario"])
+    return [
+        Notice(say("Cannot be recommended: {options}", options=join(names, "; ")), reason)
+        for reason, names in by_reason.items()
+    ]
+
+
+def _explained(station: StationResults, option: Row) -> list[Block]:
+    notes = [row["message"] for row in station.rows("prediction_notes", scenario=option["scenario"])]
+    if option["extrapolated_share"] is not None and option["calibration_error"] is not None:
+        fit = say(
+            "{share:share} of the water is pumped outside the range that the curves' data cover. The present "
+            "control, replayed in the same way, is within {error:share} of the meter.",
+            share=option["extrapolated_share"],
+            error=max(abs(option["calibration_error"]), 0.001),
+        )
+        notes.append(fit)
+    return [Heading(option["scenario"]), Paragraph(option["description"] or ""), Bullets(notes)]

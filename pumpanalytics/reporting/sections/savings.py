@@ -1,0 +1,170 @@
+"""What a retrofit saved: measured, beside what was predicted and promised."""
+
+from pumpanalytics.reporting.blocks import Block, Details, Figure, Figures, Notice, Paragraph, Section, Table
+from pumpanalytics.reporting.charts import BLUE, GREY, ORANGE, Band, Bar, BarRow, Bars, Line, Plot
+from pumpanalytics.reporting.labels import VERDICT_TONES, VERDICTS
+from pumpanalytics.reporting.measures import (
+    KWH,
+    Measure,
+    amount,
+    in_proportion,
+    span,
+    supported,
+    tonnes,
+    years,
+)
+from pumpanalytics.reporting.sections.calendar import DAY, MONTH, unbroken
+from pumpanalytics.reporting.station_results import Row, StationResults
+from pumpanalytics.text import say
+
+
+def savings_section(station: StationResults) -> Section:
+    blocks = _estimate(station)
+    if result := station.row("verifications"):
+        blocks = result_blocks(station, result) + evidence_blocks(station, result) + blocks
+    return Section("savings", say("Savings"), blocks)
+
+
+def measured(result: Row) -> tuple[float, float, float]:
+    return result["measured_kwh"], result["measured_low_kwh"], result["measured_high_kwh"]
+
+
+def yearly_saving(row: Row) -> tuple[float, float, float]:
+    """Of a prediction, a recommendation or a verification, with its interval."""
+    return row["annual_saved_kwh"], row["annual_saved_low_kwh"], row["annual_saved_high_kwh"]
+
+
+def result_blocks(station: StationResults, result: Row) -> list[Block]:
+    verdict = Notice(VERDICTS[result["verdict"]], result["reason"] or "", VERDICT_TONES[result["verdict"]])
+    if result["measured_kwh"] is None:
+        return [verdict]
+    return [verdict, Figures(_figures(result, station.currency))]
+
+
+def evidence_blocks(station: StationResults, result: Row) -> list[Block]:
+    if result["measured_kwh"] is None:
+        return []
+    months = Details(say("Month by month"), [_monthly(station)])
+    return [_side_by_side(result), _daily(station), _cumulative(station), months]
+
+
+def _figures(result: Row, currency: str) -> list[Figure]:
+    saving = measured(result)
+    figures = [
+        Figure(
+            say("Measured saving in {days:day|days}", days=result["days"]),
+            amount(supported(*saving), KWH),
+            span(*saving[1:], KWH) or "",
+            VERDICT_TONES[result["verdict"]],
+        )
+    ]
+    co2 = tonnes(result["saved_co2_kg"], *saving)
+    if (cost := result["saved_cost"]) is not None:
+        ends = result["saved_cost_low"], result["saved_cost_high"]
+        figures.append(Figure(say("In money"), amount(supported(cost, *ends), currency), co2 or ""))
+    elif co2:
+        figures.append(Figure(say("Emissions avoided"), co2))
+    if result["annual_saved_kwh"] is not None:
+        year = yearly_saving(result)
+        cost = in_proportion(result["annual_saved_cost"], *year)
+        note = span(*year[1:], KWH) if cost is None else amount(cost, currency)
+        figures.append(Figure(say("In a normal year"), amount(supported(*year), KWH), note or ""))
+    if result["payback_years"] is not None and result["verdict"] == "verified":
+        figures.append(
+            Figure(say("Payback"), years(result["payback_years"]), _payback_note(result, currency))
+        )
+    return figures
+
+
+def _payback_note(result: Row, currency: str) -> str:
+    cost = amount(result["capital_cost"], currency)
+    if result["paid_back_on"]:
+        return say("{cost}, paid back on {day:day}", cost=cost, day=result["paid_back_on"])
+    return say("on an outlay of {cost}", cost=cost)
+
+
+def _side_by_side(result: Row) -> Bars:
+    saving = measured(result)
+    plans = [
+        (say("Promised: the plan, on the demand before"), result["promised_kwh"], GREY),
+        (say("Predicted: the plan, on the demand after"), result["predicted_kwh"], ORANGE),
+    ]
+    rows = [
+        BarRow(label, [Bar(0, kwh, tint)], note=amount(supported(kwh, *saving[1:]), KWH))
+        for label, kwh, tint in plans
+        if kwh is not None
+    ]
+    if rows:
+        note = amount(supported(*saving), KWH)
+        rows.append(BarRow(say("Measured at the meter"), [Bar(0, saving[0])], saving[1:], note=note))
+    rate = result["realisation_rate"]
+    caption = "" if rate is None else say("The meter shows {rate:share} of the promise.", rate=rate)
+    return Bars(say("Measured against predicted"), Measure(say("Saving"), "energy"), rows, caption)
+
+
+def _daily(station: StationResults) -> Plot:
+    days = unbroken(station.frame("savings_daily"), "baseline_kwh", "predicted_kwh", "actual_kwh")
+    return Plot(
+        say("Energy each day since the retrofit"),
+        DAY,
+        Measure(say("Energy a day"), "energy"),
+        [
+            Line(say("With no retrofit (the baseline)"), days["day"], days["baseline_kwh"], GREY),
+            Line(say("Predicted"), days["day"], days["predicted_kwh"], ORANGE, dashed=True),
+            Line(say("Metered"), days["day"], days["actual_kwh"], BLUE),
+        ],
+        say(
+            "The saving is the space between the baseline and the meter. A break is a day that was left out."
+        ),
+    )
+
+
+def _cumulative(station: StationResults) -> Plot:
+    days = station.frame("savings_daily").sort("day").to_dict(as_series=False)
+    return Plot(
+        say("Savings so far"),
+        DAY,
+        Measure(say("Cumulative saving"), "energy"),
+        [
+            Line(say("Promised"), days["day"], days["cumulative_promised_kwh"], GREY, dashed=True),
+            Line(say("Predicted"), days["day"], days["cumulative_predicted_kwh"], ORANGE, dashed=True),
+            Line(say("Measured"), days["day"], days["cumulative_kwh"]),
+            Band(say("90% interval"), days["day"], days["cumulative_low_kwh"], days["cumulative_high_kwh"]),
+        ],
+    )
+
+
+def _monthly(station: StationResults) -> Table:
+    columns = [
+        MONTH,
+        Measure(say("Days"), "count"),
+        Measure(say("Baseline"), "energy"),
+        Measure(say("Metered"), "energy"),
+        Measure(say("Saved"), "energy"),
+        Measure(say("90% interval"), "range", KWH),
+        Measure(say("Predicted"), "energy"),
+        Measure(say("Saved"), "number", station.currency),
+    ]
+    rows = []
+    for month in sorted(station.rows("savings_monthly"), key=lambda row: row["month"]):
+        saved = month["saved_kwh"], month["saved_low_kwh"], month["saved_high_kwh"]
+        used = [month[key] for key in ("month", "days", "baseline_kwh", "actual_kwh")]
+        cost = in_proportion(month["saved_cost"], *saved)
+        rows.append([*used, supported(*saved), span(*saved[1:]), month["predicted_saved_kwh"], cost])
+    return Table(columns, rows)
+
+
+def _estimate(station: StationResults) -> list[Block]:
+    if not (row := station.row("savings_estimates")):
+        return []
+    if row["estimated_kwh"] is None:
+        return [Notice(say("The earlier retrofit's saving cannot be estimated"), row["reason"])]
+    saving = row["estimated_kwh"], row["estimated_low_kwh"], row["estimated_high_kwh"]
+    label = say("Estimated saving in {days:day|days}", days=row["days"])
+    figures = [Figure(label, amount(supported(*saving), KWH), span(*saving[1:], KWH) or "")]
+    if (kwh := in_proportion(row["annual_estimated_kwh"], *saving)) is not None:
+        cost = in_proportion(row["annual_estimated_cost"], *saving)
+        note = "" if cost is None else amount(cost, station.currency)
+        figures.append(Figure(say("Estimated for a year"), amount(kwh, KWH), note))
+    limit = say("The range holds the error of the curves alone. It is left out of the verified totals.")
+    return [Notice(say("Estimated, not measured"), row["reason"]), Figures(figures), Paragraph(limit, True)]
