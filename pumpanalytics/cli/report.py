@@ -46,7 +46,7 @@ def report(
     settings = opened.settings.model_copy(update={key: str(value) for key, value in asked.items() if value})
     # Another language or other units get a folder of their own, which nightly runs leave alone.
     folder = output.reports / ("" if settings == opened.settings else f"{settings.language}-{settings.units}")
-    order = Order([str(each) for each in formats or ["html"]], station or (), epanet_units)
+    order = Order([str(each) for each in formats or [Format.html]], station or (), epanet_units)
     with reading(output):  # its error comes before the lock makes a folder
         pass
     with run_lock(output, _say_waiting), reading(output) as results:

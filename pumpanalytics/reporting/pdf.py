@@ -4,7 +4,6 @@ import json
 import re
 from functools import cache
 from importlib.resources import files
-from tempfile import TemporaryDirectory
 
 import typst
 import vl_convert
@@ -19,15 +18,14 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def render_pdf(document: Document, voice: ReportVoice) -> bytes:
-    worded = word_document(document, voice) | {"paper": "us-letter" if voice.units == "us" else "a4"}
+    worded = word_document(document, voice)
+    worded["paper"] = "us-letter" if voice.units == "us" else "a4"
     blocks = worded["lead"] + [block for section in worded["sections"] for block in section["blocks"]]
     for block in blocks:
         if block["kind"] == "charts":
             _draw(block["parts"], voice)
     template = files(__package__).joinpath("templates", "document.typ").read_bytes()
-    with TemporaryDirectory() as nothing:  # the template needs no file
-        inputs = {"document": json.dumps(worded)}
-        return typst.compile(template, root=nothing, font_paths=_fonts(), sys_inputs=inputs)
+    return typst.compile(template, font_paths=_fonts(), sys_inputs={"document": json.dumps(worded)})
 
 
 def _draw(charts: list[Worded], voice: ReportVoice) -> None:

@@ -117,7 +117,8 @@ def _bars(chart: Bars, voice: ReportVoice) -> Spec:
     """Each row's label stands above its bars, so that long labels leave room for them on a phone."""
     x = _position(chart.x, voice)
     x["scale"] |= {} if chart.x.is_time else {"nice": True}
-    bars, rows = [], []
+    bars: list[Spec] = []
+    rows = []
     for index, row in enumerate(chart.rows):
         low, high, marker = _shown([*row.interval, row.marker], chart.x, voice)
         words = {"label": voice(row.label), "note": voice(row.note)}

@@ -36,7 +36,7 @@ def word_document(document: Document, voice: ReportVoice) -> Worded:
     }
 
 
-def marks(simulated: bool, voice: ReportVoice) -> list[str]:
+def marks(simulated: bool, voice: ReportVoice) -> Sequence[str]:
     """What every report must own up to."""
     made_up = say("Simulated data. No figure here comes from a real station.")
     translated = say("Translated from English by a language model, and not checked by a person.")

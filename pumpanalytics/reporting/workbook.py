@@ -38,10 +38,10 @@ def render_workbook(
     by_id = {station.id: station for station in stations}
     for name in dict.fromkeys([*_LEADING, *fleet.table_names]):
         if name not in _LEFT_OUT:
-            for part in fleet.table(name).iter_slices(ROWS_A_SHEET):
-                sheet = _add_table(
-                    book, name, _with_us_units(part) if voice.units == "us" else part, stations
-                )
+            table = fleet.table(name)
+            table = table.filter(table["station"].is_in(list(by_id))) if "station" in table.columns else table
+            for part in table.iter_slices(ROWS_A_SHEET):
+                sheet = _add_table(book, name, _with_us_units(part) if voice.units == "us" else part, by_id)
                 listed.append((sheet, say("{count:row|rows}", count=part.height)))
     _write_contents(book, contents, title, stations, listed)
     return book.close()

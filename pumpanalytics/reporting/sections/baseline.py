@@ -1,7 +1,7 @@
 """The baseline model behind a measured saving, and the tests that it was held to."""
 
 from pumpanalytics.reporting.blocks import Block, Charts, Facts, Heading, Paragraph, Ranked, Table
-from pumpanalytics.reporting.charts import BLUE, GREY, INK, Line, Plot, Points
+from pumpanalytics.reporting.charts import BLUE, GREY, INK, Line, Plot, Points, Series
 from pumpanalytics.reporting.measures import KWH, Measure, amount
 from pumpanalytics.reporting.sections.calendar import DAY, unbroken
 from pumpanalytics.reporting.station_results import Row, StationResults
@@ -94,7 +94,7 @@ def _candidates(station: StationResults) -> Table:
 
 def _fit(station: StationResults) -> Plot:
     days = unbroken(station.frame("verification_days", period="baseline"), "actual_kwh", "model_kwh")
-    series = [
+    series: list[Series] = [
         Points(say("Metered"), days["day"], days["actual_kwh"], INK),
         Line(say("Model"), days["day"], days["model_kwh"], BLUE, thin=True),
     ]

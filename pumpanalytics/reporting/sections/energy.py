@@ -49,7 +49,7 @@ def energy_section(station: StationResults) -> Section:
     blocks: list[Block] = []
     if periods:
         names = {"baseline": say("Before the retrofit"), "reporting": say("After the retrofit")}
-        named = {
+        named: dict[str, list[Row]] = {
             names[key] if "reporting" in periods else say("As logged"): rows for key, rows in periods.items()
         }
         blocks += [_split(named), _split_table(named)]

@@ -81,12 +81,9 @@ def _how_it_runs(station: StationResults) -> str:
 def _what_to_do(station: StationResults) -> str:
     """A fault comes first, since "change nothing" is advice on the control alone."""
     advice = station.row("recommendations")
-    urgent = [row["message"] for row in needing_attention(station) if row["severity"] == "action"]
-    if advice and advice["verdict"] == "change":
-        return advice["message"]
-    if urgent:
-        return urgent[0]
-    return advice["message"] if advice else say("No advice can be given yet. The findings say why.")
+    urgent = [row for row in needing_attention(station) if row["severity"] == "action"]
+    first = urgent[0] if urgent and not (advice and advice["verdict"] == "change") else advice
+    return first["message"] if first else say("No advice can be given yet. The findings say why.")
 
 
 def _what_was_saved(station: StationResults) -> str:
