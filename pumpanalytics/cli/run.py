@@ -1,11 +1,14 @@
 """`pumpanalytics run`."""
 
 import os
+from datetime import UTC, datetime
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from pumpanalytics.cli.arguments import OutPath, StationIds, WorkspacePath
+from pumpanalytics.store.layout import OutputFolder
 
 
 def run(
@@ -18,6 +21,7 @@ def run(
     workers: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Stations at once. Default: one a core.")
     ] = None,
+    digest: Annotated[bool, typer.Option("--digest", help="Also write the digest, and send it.")] = False,
 ) -> None:
     """Ingest, clean, fit, predict, verify, store and report."""
     # Read when numpy loads. Its matrices are small here, and its threads would only take cores from stations.
@@ -30,4 +34,17 @@ def run(
             workspace, out, station, recompute=recompute, workers=workers, progress=progress
         )
     show_summary(summary)
-    raise typer.Exit(summary.exit_status)
+    undelivered = _send_digest(workspace, summary.out) if digest else False
+    raise typer.Exit(1 if undelivered else summary.exit_status)
+
+
+def _send_digest(workspace: Path, out: OutputFolder) -> bool:
+    """Returns whether any recipient was not reached."""
+    from pumpanalytics.notices.issue import issue_digest
+    from pumpanalytics.workspace import open_workspace
+
+    issued = issue_digest(open_workspace(workspace).settings, out, datetime.now(UTC))
+    typer.echo(f"Digest:  {out.reports / issued.page}")
+    for fault in issued.undelivered:
+        typer.echo(f"Error: {fault}", err=True)
+    return bool(issued.undelivered)

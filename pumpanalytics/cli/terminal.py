@@ -56,10 +56,8 @@ def show_summary(summary: RunSummary) -> None:
         _print(f"{_printable(record.station):{width}}  {status}  {_state(record, summary)}".rstrip())
         if record.message:
             _print(_indented(_printable(record.message)))
-    if summary.removed:
-        _print(
-            f"Removed with their station files: {_printable(', '.join(summary.removed))}. Their readings are kept."
-        )
+    if removed := _printable(", ".join(summary.removed)):
+        _print(f"Removed, as their station files are gone: {removed}. Their readings are kept.")
     for warning in summary.warnings:
         typer.echo(f"Warning: {_printable(warning)}", err=True)
     _print(("\n" if listed else "") + _totals(summary))

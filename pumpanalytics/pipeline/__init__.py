@@ -1,4 +1,4 @@
-"""A run: `plan` picks the stations that changed, `station` takes each through the stages, `commit` stores them.
+"""A run: `plan` picks the stations that changed, `station` analyses each, and `run` commits them.
 
 Only `station` and the drawing of pages import the heavy packages, so a run with nothing new does without.
 """

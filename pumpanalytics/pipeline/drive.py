@@ -23,10 +23,10 @@ def load_station(
 ) -> tuple[Station, Signals]:
     """A station with its signals, from its stored readings and any new log. No run need have been made."""
     station = workspace.station(*workspace.select([station_id]))
-    with open_drafts(output_folder(workspace, out_root), (progress or Progress()).waiting) as drafts:
-        with station_lock(drafts.out, station_id):
-            ingest_logs(station, workspace.root, drafts.out.readings(station_id))
-            readings, _ = load_readings(station, drafts.out.readings(station_id))
+    out = output_folder(workspace, out_root)
+    with open_drafts(out, (progress or Progress()).waiting), station_lock(out, station_id):
+        ingest_logs(station, workspace.root, out.readings(station_id))
+        readings, _ = load_readings(station, out.readings(station_id))
     return station, build_signals(station, readings)[0]
 
 

@@ -97,13 +97,12 @@ def _draw(batch: _Batch, watch: Watch) -> dict[str, str]:
     from pumpanalytics.reporting import site
     from pumpanalytics.store.queries import reading_file
 
-    drafts, faults = batch.drafts, {}
+    drafts = batch.drafts
+    faults: dict[str, str] = {}
     with reading_file(drafts.results, batch.pages) as results:
         for page in batch.pages:
             try:
-                if not hasattr(site, "write_fleet_page"):
-                    pass
-                elif page == _FLEET:
+                if page == _FLEET:
                     site.write_fleet_page(results, batch.settings, drafts.reports)
                 else:
                     site.write_station_page(results, batch.settings, drafts.reports, page)

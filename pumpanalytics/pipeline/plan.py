@@ -1,4 +1,4 @@
-"""Which stations a run must analyse. One whose files, store, settings and version are as before is skipped."""
+"""Which stations a run must analyse: those whose files, store, settings or version have changed."""
 
 import hashlib
 import json
@@ -70,7 +70,7 @@ def key_of(*parts: object) -> str:
 
 
 def _stamps(paths: Iterable[Path]) -> list[tuple[str, int, int, int]]:
-    """The time of the last change of any kind is there because copying can keep size and modification time."""
+    """They include the change time, because a copy can keep both the size and the modification time."""
     stamps = []
     for path in paths:
         try:

@@ -1,8 +1,8 @@
 """Stations whose data has stopped arriving.
 
 Only a live station can be stale, so a study of old logs never is. A station is live for good once a run has
-found it up to date. One with a reading in the last month is also taken as live if its data has grown since the
-last run, if another station is up to date, or if the workspace has a schedule.
+found it up to date. One with a reading in the last month is also taken as live if its data has grown since
+the last run, if another station is up to date, or if the workspace has a schedule.
 """
 
 from collections.abc import Mapping, Sequence

@@ -20,12 +20,12 @@ def run_lock(out: OutputFolder, when_busy: Callable[[], object] = lambda: None) 
 @contextmanager
 def station_lock(out: OutputFolder, station_id: str) -> Iterator[None]:
     """Hold a station's readings, against a worker that has outlived its run."""
-    with holding(out.lock(f"station-{station_id}"), lambda: None):
+    with holding(out.lock(f"station-{station_id}")):
         yield
 
 
 @contextmanager
-def holding(path: Path, when_busy: Callable[[], object]) -> Iterator[None]:
+def holding(path: Path, when_busy: Callable[[], object] = lambda: None) -> Iterator[None]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         lock = FileLock(path)

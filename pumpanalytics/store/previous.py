@@ -56,8 +56,9 @@ def _refuse_unreadable(out: OutputFolder) -> None:
     for path in (out.results, out.published):
         if path.exists():
             raise WorkspaceError(
-                f"{path} cannot be read as pumpanalytics results. Close any program that has it open. If it is "
-                "damaged, restore it from a backup, or move it away to have it rebuilt from the stored readings."
+                f"{path} cannot be read as pumpanalytics results. Close any program that has it open. "
+                "If it is damaged, restore it from a backup, or move it away to have it rebuilt from the "
+                "stored readings."
             )
 
 

@@ -1,7 +1,7 @@
 """Drafts, and putting them in place.
 
-All that needs room on the disk is done to drafts first. Publishing then only renames, so a full disk leaves the
-earlier results and reports as they were, and a kill leaves each file either old or new.
+All that needs room on the disk is done to drafts first. Publishing then only renames, so a full disk leaves
+the earlier results and reports as they were, and a kill leaves each file either old or new.
 """
 
 import shutil

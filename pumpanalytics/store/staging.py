@@ -55,10 +55,14 @@ class Staging:
         tables = {name: pl.concat(frames) for name, frames in self._frames.items()}
         if phrases := [phrase_row(text, self._source) for text in self._texts.values()]:
             tables["phrases"] = self._fitted("phrases", phrases)
-        with zipfile.ZipFile(path, "w") as archive:
+        draft = path.with_suffix(
+            ".part"
+        )  # Dask may do a station again while the writer reads the first result
+        with zipfile.ZipFile(draft, "w") as archive:
             for name, frame in tables.items():
                 frame.write_ipc(content := io.BytesIO())
                 archive.writestr(name, content.getvalue())
+        draft.replace(path)
 
     def _fitted(self, table: str, rows: Rows) -> pl.DataFrame:
         schema = _schemas()[table]

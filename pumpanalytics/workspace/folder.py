@@ -1,5 +1,6 @@
 """A workspace folder: its shared settings and its station files."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ class Workspace:
     written_settings: dict[str, Any]  # as typed, since stations inherit keys and not parsed values
     station_files: dict[str, Path]
 
-    def select(self, station_ids: list[str] | None) -> list[str]:
+    def select(self, station_ids: Sequence[str] | None) -> list[str]:
         """The stations asked for, or all of them."""
         for station_id in station_ids or ():
             if station_id not in self.station_files:

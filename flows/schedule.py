@@ -1,0 +1,139 @@
+"""Serving the flows of one workspace until the process is stopped."""
+
+import asyncio
+import hashlib
+import re
+import signal
+import socket
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+from uuid import UUID
+
+from prefect import Flow, get_client
+from prefect.client.orchestration import PrefectClient
+from prefect.client.schemas.filters import FlowRunFilter
+from prefect.runner import Runner
+from prefect.schedules import Cron
+from prefect.settings import get_current_settings
+from prefect.states import Cancelled, Crashed, State
+from prefect.types.entrypoint import EntrypointType
+
+from pumpanalytics.errors import WorkspaceError
+from pumpanalytics.store.layout import OutputFolder
+from pumpanalytics.store.locks import holding
+from pumpanalytics.version import __version__
+from pumpanalytics.workspace import Workspace
+
+from .definitions import backfill, monthly_statement, nightly
+from .due import last_done, mark_done, next_time, schedule_zone
+from .server import local_server
+
+
+@dataclass(frozen=True)
+class _Served:
+    name: str
+    flow: Flow[..., Any]
+    cron: str | None
+    missed: bool = False
+
+
+def serve(
+    workspace: Workspace, out: OutputFolder, cron: str, port: int | None, tell: Callable[[str], object]
+) -> None:
+    """Returns on Ctrl+C or SIGTERM."""
+
+    def refuse() -> None:
+        raise WorkspaceError(f"Another `pumpanalytics schedule` is serving {out.root}. Stop that one first.")
+
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until Prefect's runner sets its own
+    with suppress(KeyboardInterrupt), holding(out.lock("schedule"), refuse), _server(out, port, tell):
+        asyncio.run(_serve(workspace, out, _timetable(workspace, out, cron, datetime.now(UTC)), tell))
+
+
+@contextmanager
+def _server(out: OutputFolder, port: int | None, tell: Callable[[str], object]) -> Iterator[None]:
+    if get_current_settings().api.url:
+        tell("Using the Prefect server that is configured.")
+        yield
+        return
+    tell("Starting a Prefect server.")
+    with local_server(out.store / "prefect", port) as url:
+        tell(f"Its pages are at {url}")
+        yield
+
+
+def _timetable(workspace: Workspace, out: OutputFolder, cron: str, now: datetime) -> list[_Served]:
+    """The first nightly run is due at once, and the first statement at its time."""
+    zone, statement_cron = (
+        schedule_zone(workspace.settings),
+        workspace.settings.schedule.statement_cron or None,
+    )
+    if last_done(out, "statement") is None:
+        mark_done(out, "statement", now)
+
+    def missed(name: str, cron: str | None) -> bool:
+        last = last_done(out, name)
+        return cron is not None and (last is None or next_time(cron, zone, last) <= now)
+
+    return [
+        _Served("nightly run", nightly, cron, missed("nightly", cron)),
+        _Served("monthly statement", monthly_statement, statement_cron, missed("statement", statement_cron)),
+        _Served("backfill", backfill, None),
+    ]
+
+
+async def _serve(
+    workspace: Workspace, out: OutputFolder, timetable: list[_Served], tell: Callable[[str], object]
+) -> None:
+    # The limit is this process's own. One on the deployment would stay taken after a hard kill.
+    runner, zone = Runner(limit=1), schedule_zone(workspace.settings)
+    async with get_client() as client:
+        if fault := await client.api_healthcheck():
+            raise WorkspaceError(
+                f"The Prefect server does not answer ({type(fault).__name__}). Start it, or unset "
+                "PREFECT_API_URL (also in Prefect's profile) to have one started for you."
+            )
+        for served in timetable:
+            deployment = await served.flow.ato_deployment(
+                _deployment_name(workspace, out),
+                schedule=Cron(served.cron, timezone=zone.key) if served.cron else None,
+                parameters={"workspace": str(workspace.root), "out": str(out.root)},
+                version=__version__,
+                entrypoint_type=EntrypointType.MODULE_PATH,
+            )
+            deployment_id = await runner.aadd_deployment(deployment)
+            await _close_leftovers(client, deployment_id)
+            if served.missed:
+                await client.create_flow_run_from_deployment(deployment_id)
+                tell(f"The {served.name} is due, and starts now.")
+            if served.cron:
+                coming = next_time(served.cron, zone, datetime.now(UTC))
+                tell(f"Next {served.name}: {coming:%Y-%m-%d %H:%M} {zone.key} ({served.cron}).")
+    tell("Stop with Ctrl+C.")
+    await runner.start()
+
+
+async def _close_leftovers(client: PrefectClient, deployment_id: UUID) -> None:
+    """After a hard kill, runs would stay 'running' for ever, and every overdue one would start."""
+    unfinished = FlowRunFilter.model_validate(
+        {
+            "deployment_id": {"any_": [deployment_id]},
+            "state": {"type": {"any_": ["SCHEDULED", "PENDING", "RUNNING"]}},
+            "expected_start_time": {"before_": datetime.now(UTC)},
+        }
+    )
+    for run in await client.read_flow_runs(flow_run_filter=unfinished):
+        state: State[Any] = Crashed(message="The schedule was killed during this run.")
+        if run.state and run.state.is_scheduled():
+            state = Cancelled(message="It was missed. One run catches up on all that were.")
+        await client.set_flow_run_state(run.id, state, force=True)
+
+
+def _deployment_name(workspace: Workspace, out: OutputFolder) -> str:
+    """Two workspaces may have one name and one server, and must not take each other's runs."""
+    place = hashlib.sha256(ascii([socket.gethostname(), str(out.root)]).encode()).hexdigest()[:6]
+    return f"{re.sub(r'[^A-Za-z0-9]+', '-', workspace.root.name).strip('-') or 'workspace'}-{place}"

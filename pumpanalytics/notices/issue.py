@@ -1,0 +1,68 @@
+"""Issuing a notice: composing it from the stored results, saving its page and sending it."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from pumpanalytics.notices.delivery import deliver, find_recipients
+from pumpanalytics.notices.digest import compose_digest
+from pumpanalytics.notices.message import Message, Part
+from pumpanalytics.notices.statement import compose_statement
+from pumpanalytics.reporting.saving import save
+from pumpanalytics.reporting.station_results import FleetResults
+from pumpanalytics.reporting.voice import ReportVoice
+from pumpanalytics.store.layout import OutputFolder
+from pumpanalytics.store.locks import holding
+from pumpanalytics.store.memos import recall, remember
+from pumpanalytics.store.queries import reading
+from pumpanalytics.text import say
+from pumpanalytics.workspace.settings import Settings
+
+
+@dataclass(frozen=True)
+class Issued:
+    subject: str
+    body: str
+    page: str  # from the reports folder
+    undelivered: list[str]  # why, for each recipient that was not reached
+
+
+def issue_digest(settings: Settings, out: OutputFolder, now: datetime) -> Issued:
+    """News that did not reach every recipient is news again in the next digest."""
+    with holding(out.lock("digest")):
+        with reading(out) as results:
+            message, told = compose_digest(
+                FleetResults(results).stations, settings, recall(out, "digest"), now
+            )
+        issued = _issue(message, settings, out)
+        if not issued.undelivered:
+            remember(out, "digest", told)
+    return issued
+
+
+def issue_statement(settings: Settings, out: OutputFolder, month: date) -> Issued | None:
+    """None where no station has a retrofit."""
+    with reading(out) as results:
+        stations = FleetResults(results).stations
+        if not any(station.row("verifications") for station in stations):
+            return None
+        message = compose_statement(stations, settings, month)
+    return _issue(message, settings, out)
+
+
+def issue_alarm(settings: Settings, reason: str) -> Issued:
+    """Tell of a run that could not end. It writes nothing, as the disk may be the reason."""
+    title = settings.name or "pumpanalytics"
+    message = Message(
+        title, say("the nightly run stopped"), [Part(say("Needs attention"), [reason])], "", urgent=True
+    )
+    return _issue(message, settings, None)
+
+
+def _issue(message: Message, settings: Settings, out: OutputFolder | None) -> Issued:
+    voice = ReportVoice(settings.language, settings.units)
+    if out:
+        save(out.reports / message.page, message.html(voice))
+    subject, body = message.subject(voice), message.body(voice)
+    return Issued(
+        subject, body, message.page, deliver(find_recipients(settings.notify), subject, body, message.urgent)
+    )

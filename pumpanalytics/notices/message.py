@@ -1,0 +1,80 @@
+"""A notice, as plain text for e-mail and webhooks and as a page beside the reports."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from pumpanalytics.reporting.blocks import Block, Bullets, Document, Link, Section
+from pumpanalytics.reporting.file_names import FLEET_PAGE
+from pumpanalytics.reporting.measures import amount
+from pumpanalytics.reporting.page import render_page
+from pumpanalytics.reporting.station_results import StationResults
+from pumpanalytics.reporting.voice import ReportVoice
+from pumpanalytics.text import join, say
+
+_MOST_LINES_SENT = 15  # of each part; the page has them all
+
+
+@dataclass(frozen=True)
+class Part:
+    """One with no lines is left out. The lines come in order of importance."""
+
+    title: str
+    lines: Sequence[str]
+    on_page: Sequence[Block] = ()  # shown there in place of the lines
+
+
+@dataclass(frozen=True)
+class Message:
+    title: str
+    summary: str
+    parts: Sequence[Part]
+    page: str  # from the reports folder
+    simulated: bool = False
+    urgent: bool = False
+
+    def subject(self, voice: ReportVoice) -> str:
+        return _one_line(f"{voice(self.title)}: {voice(self.summary)}")
+
+    def body(self, voice: ReportVoice) -> str:
+        paragraphs = [voice(say("These figures are from simulated data."))] if self.simulated else []
+        for part in self.parts:
+            lines = list(part.lines[:_MOST_LINES_SENT])
+            if left_out := len(part.lines) - len(lines):
+                lines.append(say("{count} more are in reports/{page}.", count=left_out, page=self.page))
+            if lines:
+                items = [f"- {_one_line(voice(line))}" for line in lines]
+                paragraphs.append("\n".join([voice(part.title), *items]))
+        return "\n\n".join(paragraphs) + "\n"
+
+    def html(self, voice: ReportVoice) -> bytes:
+        sections = [
+            Section(f"part-{number}", part.title, part.on_page or [Bullets(part.lines)])
+            for number, part in enumerate(self.parts, 1)
+            if part.lines
+        ]
+        trail = [Link(say("All stations"), FLEET_PAGE)]
+        return render_page(
+            Document(self.title, self.summary, [], sections, self.simulated, trail), voice, self.page
+        )
+
+
+def about(station: StationResults, *sentences: str | None) -> str:
+    """A line on one station."""
+    return join([station.name, join(sentence for sentence in sentences if sentence)], ": ")
+
+
+def worth(costs: Iterable[tuple[float | None, str]]) -> str | None:
+    """The sum in each currency. None if an amount is unknown, since a part would pass for the whole."""
+    totals: defaultdict[str, float] = defaultdict(float)
+    for cost, currency in costs:
+        if cost is None:
+            return None
+        totals[currency] += cost
+    amounts = [amount(totals[currency], currency) for currency in sorted(totals)]
+    return say("That is worth {money}.", money=join(amounts, " + ")) if amounts else None
+
+
+def _one_line(text: str) -> str:
+    """A station's name must not be able to start a mail header or a line of its own."""
+    return " ".join("".join(mark if mark.isprintable() else " " for mark in text).split())

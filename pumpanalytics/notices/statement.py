@@ -1,0 +1,113 @@
+"""The monthly statement: what each retrofit saved in a calendar month, as measured."""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+
+from pumpanalytics.notices.message import Message, Part, about, worth
+from pumpanalytics.reporting.blocks import Link, Table
+from pumpanalytics.reporting.file_names import station_page
+from pumpanalytics.reporting.measures import Measure, supported
+from pumpanalytics.reporting.station_results import Row, StationResults
+from pumpanalytics.text import join, say
+from pumpanalytics.workspace.settings import Settings
+
+Measured = Sequence[tuple[StationResults, Row]]
+
+
+def compose_statement(stations: Sequence[StationResults], settings: Settings, month: date) -> Message:
+    """`month` is its first day."""
+    rows = [(station, station.row("savings_monthly", month=month)) for station in stations]
+    measured = [(station, row) for station, row in rows if row and row["saved_kwh"] is not None]
+    measured.sort(key=lambda pair: -pair[1]["saved_kwh"])
+    listed = {station.id for station, _ in measured}
+    missing = [station for station in stations if station.id not in listed and station.row("verifications")]
+    old = [station for station, _ in measured if station.failed]
+    parts = [
+        Part(say("In all"), _totals(measured)),
+        Part(say("By station"), [_line(*pair) for pair in measured], [_table(measured)]),
+        Part(say("Not measured in this month"), [about(station, _why_not(station)) for station in missing]),
+        Part(say("Needs attention"), [about(station, _age(station)) for station in old]),
+    ]
+    title = join(filter(None, [settings.name, say("Savings in {month:month}", month=month)]), " – ")
+    summary = say("measured at {n:station|stations}", n=len(measured))
+    simulated = any(station.simulated for station in stations)
+    return Message(title, summary, parts, f"statements/{month:%Y-%m}.html", simulated)
+
+
+def _totals(measured: Measured) -> list[str]:
+    """Losses count too. The stations' errors are independent, so their half-widths add in squares."""
+    if not measured:
+        return [say("No saving was measured in this month.")]
+    saved_kwh = sum(row["saved_kwh"] for _, row in measured)
+    half_kwh = math.hypot(*((row["saved_high_kwh"] - row["saved_low_kwh"]) / 2 for _, row in measured))
+    lines = [
+        _saving(saved_kwh, saved_kwh - half_kwh, saved_kwh + half_kwh),
+        worth((row["saved_cost"], station.currency) for station, row in measured),
+    ]
+    if all(row["saved_co2_kg"] is not None for _, row in measured):
+        co2_kg = sum(row["saved_co2_kg"] for _, row in measured)
+        lines.append(say("The saving in CO₂ is {mass:number} kg.", mass=co2_kg))
+    lines.append(say("Days without usable data are left out, and nothing is scaled up for them."))
+    return [line for line in lines if line]
+
+
+def _saving(saved_kwh: float, low_kwh: float, high_kwh: float) -> str:
+    sentences = [
+        say(
+            "The measured saving is {saved:energy} (90% interval {low:energy} to {high:energy}).",
+            saved=supported(saved_kwh, low_kwh, high_kwh),
+            low=supported(low_kwh, low_kwh, high_kwh),
+            high=supported(high_kwh, low_kwh, high_kwh),
+        )
+    ]
+    if high_kwh < 0:
+        sentences.append(say("More energy was used than without the retrofit."))
+    elif low_kwh <= 0:
+        sentences.append(say("It cannot be told from no saving."))
+    return join(sentences)
+
+
+def _line(station: StationResults, row: Row) -> str:
+    promised = row["promised_saved_kwh"]
+    return about(
+        station,
+        _saving(row["saved_kwh"], row["saved_low_kwh"], row["saved_high_kwh"]),
+        worth([(row["saved_cost"], station.currency)]),
+        None if promised is None else say("The promise was {promised:energy}.", promised=promised),
+        say("It covers {days:day|days}.", days=row["days"]),
+    )
+
+
+def _table(measured: Measured) -> Table:
+    columns = {
+        "days": Measure(say("Days"), "count"),
+        "baseline_kwh": Measure(say("Baseline"), "energy"),
+        "actual_kwh": Measure(say("Used"), "energy"),
+        "saved_kwh": Measure(say("Saved"), "energy"),
+        "saved_low_kwh": Measure(say("90% low"), "energy"),
+        "saved_high_kwh": Measure(say("90% high"), "energy"),
+        "promised_saved_kwh": Measure(say("Promised"), "energy"),
+        "cumulative_kwh": Measure(say("Saved so far"), "energy"),
+        "saved_cost": Measure(say("Money saved"), "number"),
+    }
+    rows = [
+        [Link(station.name, station_page(station.id)), *map(row.get, columns), station.currency or None]
+        for station, row in measured
+    ]
+    return Table([Measure(say("Station"), "text"), *columns.values(), Measure(say("Currency"), "text")], rows)
+
+
+def _why_not(station: StationResults) -> str:
+    if station.failed:
+        return _age(station)
+    if refused := station.row("verifications", verdict="insufficient_data"):
+        reason: str = refused["reason"]
+        return reason
+    return say("The month has no usable day of its reporting period.")
+
+
+def _age(station: StationResults) -> str:
+    return say(
+        "It could not be analysed. Its results are those of {moment:moment}.", moment=station.results_at
+    )
