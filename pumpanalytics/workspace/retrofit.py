@@ -6,14 +6,14 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pumpanalytics.units import Dimension
-from pumpanalytics.workspace.fields import Share, Table, in_unit
+from pumpanalytics.workspace.fields import Day, Share, Table, in_unit
 
 
 class Days(NamedTuple):
     """Calendar days in the station's time zone, both included."""
 
-    first: date
-    last: date | None = None  # still open
+    first: Day
+    last: Day | None = None  # still open
 
 
 def _listed(given: Any) -> Any:
@@ -30,7 +30,15 @@ def _in_order(days: Days) -> Days:
 
 
 Period = Annotated[Days, BeforeValidator(_listed), AfterValidator(_in_order)]
-ModelName = Literal["power_curve", "flow_bands", "specific_energy", "volume", "volume_squared", "volume_lift"]
+ModelName = Literal[
+    "power_curve",
+    "flow_bands",
+    "power_curve_lift",
+    "specific_energy",
+    "volume",
+    "volume_squared",
+    "volume_lift",
+]
 
 
 class Exclusion(Table):
@@ -50,10 +58,10 @@ class Exclusion(Table):
 
 
 class Adjustment(Table):
-    """Energy that the meter saw each day for a reason other than the retrofit; negative for a load removed."""
+    """Energy that the meter saw each day for a reason other than the retrofit. It may be negative."""
 
-    first: date
-    last: date | None = None  # it goes on
+    first: Day
+    last: Day | None = None  # it goes on
     kwh_per_day: Annotated[float, in_unit(Dimension.ENERGY)] = Field(alias="energy_per_day")
     accuracy: Share | None = None
     reason: str = Field(min_length=1)

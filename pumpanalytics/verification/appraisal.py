@@ -1,0 +1,99 @@
+"""What a measured saving means: its worth, its promise, and what happened on the way."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from pumpanalytics.curves.types import StationCurves
+from pumpanalytics.findings import Finding, Refusal
+from pumpanalytics.outputs import StageOutput
+from pumpanalytics.scenarios.types import Predictions
+from pumpanalytics.signals.types import Period, Signals
+from pumpanalytics.verification import notices
+from pumpanalytics.verification.baseline import best_of, fit_all
+from pumpanalytics.verification.changes import find_changes
+from pumpanalytics.verification.drive_off import find_spells
+from pumpanalytics.verification.gap import explain_gap
+from pumpanalytics.verification.gap_rows import gap_rows
+from pumpanalytics.verification.measurement import Measurement
+from pumpanalytics.verification.money import day_prices
+from pumpanalytics.verification.normal_year import normal_year
+from pumpanalytics.verification.operation import Operation, operation_of
+from pumpanalytics.verification.plan import Plan, replay_plan
+from pumpanalytics.verification.regression import Fit
+from pumpanalytics.verification.result import Savings
+from pumpanalytics.verification.savings_tables import savings_tables
+from pumpanalytics.verification.types import Days
+from pumpanalytics.verification.verdict import LEAST_BASELINE_DAYS
+from pumpanalytics.workspace import Station
+
+
+def appraise(
+    station: Station,
+    periods: Mapping[Period, Signals],
+    curves: StationCurves,
+    predictions: Predictions,
+    measurement: Measurement,
+    storage: bool,
+) -> tuple[Savings, StageOutput]:
+    signals, days = periods["reporting"], measurement.days
+    replayed = replay_plan(station, predictions, signals, measurement)
+    plan = replayed if isinstance(replayed, Plan) else None
+    spells = find_spells(station, signals, curves.get("baseline"), storage)
+    operation = operation_of(station, signals, days, spells)
+    operation = operation.off_plan(plan.planned_kw) if plan else operation
+    as_run = _model_of(days, storage)
+    regulated = _model_of(days.take(operation.drive_off_hours == 0), storage) if spells else as_run
+    co2_kg_per_kwh = station.tariff.co2_kg_per_kwh
+    savings = Savings(
+        measurement,
+        predicted_kwh=plan.saved_kwh if plan else np.full(len(days), np.nan),
+        promised_kwh=np.full(len(days), plan.promised_kwh_per_day if plan else np.nan),
+        drive_off_hours=operation.drive_off_hours,
+        prices=day_prices(station.tariff, days.day, periods["baseline"], signals),
+        co2_kg_per_kwh=np.nan if co2_kg_per_kwh is None else co2_kg_per_kwh,
+        year=normal_year(measurement, as_run) if as_run else None,
+        capital_cost=_capital_cost(station),
+    )
+    tables = savings_tables(savings)
+    if plan:
+        gap = explain_gap(measurement, plan, operation, curves["baseline"])
+        tables["savings_gap"] = gap_rows(station, gap, savings, operation)
+    findings = [*notices.range_findings(measurement, signals.timezone), *_events(operation, plan, regulated)]
+    return savings, StageOutput(
+        tables, findings, refusals=[replayed] if isinstance(replayed, Refusal) else []
+    )
+
+
+def _model_of(days: Days, storage: bool) -> Fit | None:
+    """Of reporting days, chosen as a baseline's is."""
+    enough = len(days) >= LEAST_BASELINE_DAYS and days.routine_kwh.mean() > 0
+    fits = fit_all(days, storage) if enough else ()
+    return best_of(fits) if fits else None
+
+
+def _events(operation: Operation, plan: Plan | None, regulated: Fit | None) -> list[Finding]:
+    """`regulated` is the model of the days on which no drive was off."""
+    signals, days = operation.signals, operation.days
+    findings = []
+    if operation.spells:
+        if plan:
+            excess_kw = operation.used_kw - plan.planned_kw
+        else:
+            excess_kw = operation.excess_over(
+                regulated.predict_kwh(days.duty) if regulated else days.routine_kwh
+            )
+        for spell in operation.spells:
+            findings.append(notices.drive_off_finding(spell, signals, operation.lost_kwh(spell, excess_kw)))
+    if regulated:
+        last_day = regulated.days.day[-1]
+        findings += [
+            notices.reporting_finding(c, last_day, signals.timezone) for c in find_changes(regulated)
+        ]
+    return findings
+
+
+def _capital_cost(station: Station) -> float | None:
+    if station.retrofit and station.retrofit.capital_cost is not None:
+        return station.retrofit.capital_cost
+    return station.planned_scenario.capital_cost if station.planned_scenario else None

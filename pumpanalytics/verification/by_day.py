@@ -1,0 +1,61 @@
+"""Steps into days, and days into runs of days."""
+
+from datetime import date, datetime, time, timedelta
+from itertools import pairwise
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times
+
+
+def day_hours(days: Times, timezone: str) -> Floats:
+    zone = ZoneInfo(timezone)
+
+    def midnight(day: date) -> float:
+        return datetime.combine(day, time(), zone).timestamp()
+
+    return np.array([(midnight(day + timedelta(1)) - midnight(day)) / 3600 for day in days.tolist()])
+
+
+def whole_days(first: np.datetime64, last: np.datetime64, timezone: str) -> tuple[datetime, datetime]:
+    """The first and the last moment of these local days."""
+    zone = ZoneInfo(timezone)
+    since, until = (date.fromisoformat(str(day)) for day in (first, last))
+    return datetime.combine(since, time(), zone), datetime.combine(until, time(23, 59, 59), zone)
+
+
+def runs(*keys: Ints | Bools | Times) -> list[slice]:
+    """The stretches over which none of these equally long arrays changes.
+
+    >>> runs(np.array([True, True, False]))
+    [slice(0, 2, None), slice(2, 3, None)]
+    """
+    if not len(keys[0]):
+        return []
+    changes = np.flatnonzero(np.any([key[1:] != key[:-1] for key in keys], axis=0)) + 1
+    edges = [0, *changes.tolist(), len(keys[0])]
+    return [slice(start, stop) for start, stop in pairwise(edges)]
+
+
+def sum_by_day(days: Times, step_day: Times, values: Floats | Bools) -> Floats:
+    """The sum of the steps' values on each of `days`. Both are in order; unknown values count as zero."""
+    starts, stops = np.searchsorted(step_day, days), np.searchsorted(step_day, days, side="right")
+    padded = np.zeros(len(values) + 1)
+    np.copyto(padded[:-1], values, where=~np.isnan(values))
+    sums = np.add.reduceat(padded, np.column_stack([starts, stops]).ravel())[::2]
+    return np.where(stops > starts, sums, 0)
+
+
+def mean_by_day(days: Times, step_day: Times, values: Floats, weights: Floats | Bools) -> Floats:
+    """The weighted mean of the known values on each of `days`; NaN where there is none."""
+    total = sum_by_day(days, step_day, np.where(np.isnan(values), 0, weights))
+    return sum_by_day(days, step_day, values * weights) / np.where(total > 0, total, np.nan)
+
+
+def spread_over_steps(days: Times, step_day: Times, values: Floats) -> Floats:
+    """Each day's value in each of its steps; NaN in the steps of other days."""
+    bounds = np.column_stack([np.searchsorted(step_day, days), np.searchsorted(step_day, days, side="right")])
+    pieces = np.full(2 * len(days) + 1, np.nan)
+    pieces[1::2] = values
+    return np.repeat(pieces, np.diff(bounds.ravel(), prepend=0, append=len(step_day)))

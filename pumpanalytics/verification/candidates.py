@@ -1,0 +1,123 @@
+"""The forms that a baseline model may take. Each is a sum of terms, so a spreadsheet can apply it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pumpanalytics.physics.arrays import Floats, Values
+from pumpanalytics.text import Text, say
+from pumpanalytics.verification.types import Duty
+
+SEEN_SHARE = 0.001  # of the time, for a flow to count as part of a period's duty
+_BANDS = 12
+_LEAST_VOLUME_SPREAD = 0.03  # with less, the days cannot tell a slope from a constant
+
+
+@dataclass(frozen=True)
+class Term:
+    name: str
+    description: Text
+    unit: str
+    per_hour: Callable[[Duty], Values]  # in each day's flow bins
+
+    def daily(self, duty: Duty) -> Floats:
+        total: Floats = (duty.bin_hours * self.per_hour(duty)).sum(axis=1)
+        return total
+
+
+@dataclass(frozen=True)
+class Candidate:
+    name: str
+    description: Text
+    terms: tuple[Term, ...]
+    physical: bool = False
+    within_day: bool = False  # fitted to power against flow, not to daily totals
+
+    @property
+    def uses_lift(self) -> bool:
+        return _LIFT in self.terms
+
+    def regressors(self, duty: Duty) -> Floats:
+        return np.column_stack([term.daily(duty) for term in self.terms])
+
+
+def _flowing(duty: Duty) -> Floats:
+    return np.sign(np.arange(duty.bin_hours.shape[1], dtype=np.float64))
+
+
+_HOURS = Term("hours", say("Length of the day"), "h", lambda duty: 1.0)
+_FLOWING = Term("flowing_hours", say("Time with flow"), "h", _flowing)
+_IDLE = Term("idle_hours", say("Time with no flow"), "h", lambda duty: 1 - _flowing(duty))
+_VOLUME = Term("volume", say("Volume delivered"), "m3", lambda duty: duty.bin_flow_m3h)
+_FLOW_SQUARED = Term(
+    "flow_squared", say("Flow squared, summed over time"), "(m3/h)2 h", lambda duty: duty.bin_flow_m3h**2
+)
+_MEAN_FLOW_SQUARED = Term(
+    "volume_squared",
+    say("Volume squared, over the length of the day"),
+    "(m3/h)2 h",
+    lambda duty: (duty.volume_m3 / duty.hours)[:, None] ** 2,
+)
+_LIFT = Term(
+    "volume_lift",
+    say("Volume times the logged part of the static lift"),
+    "m3 m",
+    lambda duty: duty.bin_flow_m3h * duty.lift_m[:, None],
+)
+
+
+def candidates_for(duty: Duty, storage: bool) -> list[Candidate]:
+    """The forms that suit this duty, the preferred first.
+
+    With storage a drive spreads the same water over more hours, so only the day's volume may be used.
+    """
+    forms = [*([] if storage else _within_day(duty)), *_daily(duty)]
+    lift_varies = not np.isnan(duty.lift_m).any() and np.ptp(duty.lift_m) > 0.05
+    return [form for form in forms if lift_varies or not form.uses_lift]
+
+
+def runs_on_and_off(duty: Duty) -> bool:
+    """Whether the flow is either nothing or one value, which only storage can turn into a supply."""
+    share = duty.bin_hours.sum(axis=0) / duty.hours.sum()
+    flow_share = share * np.arange(len(share))
+    low, high = np.searchsorted(np.cumsum(flow_share), flow_share.sum() * np.array([0.25, 0.9]))
+    return bool(share[0] > 0.05 and low > 0.75 * high)
+
+
+def _within_day(duty: Duty) -> list[Candidate]:
+    share = duty.bin_hours.sum(axis=0) / duty.hours.sum()
+    # A baseline that never stood still says nothing of that state, so it earns no saving there.
+    line = (_FLOWING, _IDLE, _VOLUME) if share[0] >= SEEN_SHARE else (_FLOWING, _VOLUME)
+    edges = 1 + np.searchsorted(np.cumsum(share[1:]), share[1:].sum() * np.arange(1, _BANDS) / _BANDS)
+    bands = [_volume_above(n, edge * duty.bin_width_m3h) for n, edge in enumerate(np.unique(edges), start=1)]
+    curve = say("Power is a parabola in flow, as for one pump at a fixed speed.")
+    lines = say("Power follows flow in straight pieces, as for pumps that are staged.")
+    lifted = say("Power is a parabola in flow, plus the work against the static lift.")
+    return [
+        Candidate("power_curve", curve, (*line, _FLOW_SQUARED), physical=True, within_day=True),
+        Candidate("flow_bands", lines, (*line, *bands), physical=True, within_day=True),
+        Candidate("power_curve_lift", lifted, (*line, _FLOW_SQUARED, _LIFT), physical=True, within_day=True),
+    ]
+
+
+def _volume_above(number: int, flow_m3h: float) -> Term:
+    description = say("Volume beyond a flow of {flow:flow}", flow=flow_m3h)
+    return Term(
+        f"volume_above_{number}", description, "m3", lambda d: np.maximum(d.bin_flow_m3h - flow_m3h, 0)
+    )
+
+
+def _daily(duty: Duty) -> list[Candidate]:
+    fixed = say("Each unit of volume takes the same energy.")
+    line = say("A day's energy is a straight line in its volume.")
+    curve = say("A day's energy is a parabola in its volume.")
+    lifted = say("A day's energy is a straight line in its volume, plus the work against the static lift.")
+    proportional = Candidate("specific_energy", fixed, (_VOLUME,), physical=True)
+    regressions = [
+        Candidate("volume", line, (_HOURS, _VOLUME)),
+        Candidate("volume_squared", curve, (_HOURS, _VOLUME, _MEAN_FLOW_SQUARED)),
+        Candidate("volume_lift", lifted, (_HOURS, _VOLUME, _LIFT)),
+    ]
+    steady = duty.volume_m3.std() < _LEAST_VOLUME_SPREAD * duty.volume_m3.mean()
+    return [proportional, *regressions] if steady else [*regressions, proportional]

@@ -1,0 +1,59 @@
+"""Why the measured saving is not the promised one.
+
+The causes are the links of one chain, so they add up exactly:
+
+    promised -duty-> the plan on the real duty -setpoint-> the baseline's pumps as they were run
+    -pump_condition-> the meter
+
+Time with a drive off goes from the plan to the meter in one link. A link counts only on days with
+evidence for it; all else is unexplained.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pumpanalytics.curves.types import PeriodCurves
+from pumpanalytics.physics.arrays import Floats
+from pumpanalytics.verification.condition import Condition, pump_condition
+from pumpanalytics.verification.measurement import Measurement
+from pumpanalytics.verification.operation import Operation
+from pumpanalytics.verification.plan import Plan
+
+_OFF_PLAN = 0.015  # of the planned energy; less is within the replay's own error
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Each cause's kWh on each usable reporting day. Negative is saving lost."""
+
+    duty: Floats
+    setpoint: Floats
+    drive_off: Floats
+    pump_condition: Floats
+    unexplained: Floats
+    condition: Condition
+    head_known: bool  # without it, neither setpoint nor condition can be seen
+
+
+def explain_gap(measurement: Measurement, plan: Plan, operation: Operation, curves: PeriodCurves) -> Gap:
+    regulating = operation.regulating
+    planned_kwh = operation.mean(plan.planned_kw, regulating) * operation.total(regulating)
+    used_kwh = operation.total(operation.used_kw * regulating)
+    # As ratios over the steps that have a head, so that a gap in the gauge's log loses no energy.
+    known = regulating & ~np.isnan(plan.as_logged_kw)
+    as_logged_kw = operation.mean(plan.as_logged_kw, known)
+    power_change = (
+        operation.mean(operation.used_kw, known) / np.where(as_logged_kw > 0, as_logged_kw, np.nan) - 1
+    )
+    as_logged_kwh = used_kwh / (1 + power_change)
+    off_plan = np.abs(planned_kwh - as_logged_kwh) > _OFF_PLAN * planned_kwh
+    condition = pump_condition(operation, curves, power_change)
+    causes = (
+        plan.saved_kwh - plan.promised_kwh_per_day,
+        np.where(off_plan, planned_kwh - as_logged_kwh, 0),
+        operation.total((plan.planned_kw - operation.used_kw) * (operation.drives_off > 0)),
+        np.where(condition.changed, np.nan_to_num(as_logged_kwh - used_kwh), 0),
+    )
+    unexplained = measurement.saved_kwh - plan.promised_kwh_per_day - sum(causes)
+    return Gap(*causes, unexplained, condition, head_known=bool(known.any() or not regulating.any()))

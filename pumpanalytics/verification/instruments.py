@@ -1,0 +1,73 @@
+"""What the instruments' declared accuracies add to the interval.
+
+An accuracy is taken as a 90% bound on an error that lasts through a period. The two periods' errors are
+taken as independent: a drive moves the load and adds harmonics, so they need not cancel.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pumpanalytics.physics.arrays import Floats
+from pumpanalytics.signals.types import Signals
+from pumpanalytics.verification.days import adjustment_kwh
+from pumpanalytics.verification.regression import Fit
+from pumpanalytics.verification.types import Days
+from pumpanalytics.workspace import Station
+from pumpanalytics.workspace.retrofit import Adjustment
+
+_POWER_FROM_CURRENT = 0.1  # the power factor is assumed, and a drive changes it
+_DRIVE_LOSS = 0.5  # of a loss that is read from a table of typical drives
+_BOTH_PERIODS = np.sqrt(2)
+
+
+@dataclass(frozen=True)
+class Accuracies:
+    """Shares of the reading; 0 where none is declared."""
+
+    power: float = 0.0
+    flow: float = 0.0
+    lift: float = 0.0
+    adjustments: tuple[Adjustment, ...] = ()
+    power_from_current: bool = False
+
+
+def declared_accuracies(station: Station, signals: Signals) -> Accuracies:
+    """Where several channels measure one quantity, the worst of them counts."""
+
+    def worst(*roles: str) -> float:
+        declared = (channel.accuracy or 0.0 for _, role, channel in station.all_channels() if role in roles)
+        return max(declared, default=0.0)
+
+    power, from_current = worst("power", "energy"), any(pump.power_estimated for pump in signals.pumps)
+    if from_current:
+        power = max(power, worst("current"), _POWER_FROM_CURRENT)
+    return Accuracies(
+        power=power,
+        flow=worst("suction_level") if signals.flow_estimated else worst("flow", "volume"),
+        lift=worst("suction_pressure", "suction_level", "delivery_level"),
+        adjustments=station.retrofit.adjustments if station.retrofit else (),
+        power_from_current=from_current,
+    )
+
+
+def instrument_errors(accuracies: Accuracies, fit: Fit, days: Days) -> dict[str, Floats]:
+    """Each reporting day's share of each part that is not zero, in kWh."""
+    duty, model_kwh = days.duty, fit.predict_kwh(days.duty)
+    errors = {
+        "power_meter": accuracies.power * np.hypot(model_kwh, days.actual_kwh),
+        "drive_loss": _DRIVE_LOSS * days.unmetered_kwh / days.coverage,
+    }
+    if accuracies.flow:
+        misread = replace(duty, bin_flow_m3h=duty.bin_flow_m3h * (1 + accuracies.flow))
+        errors["flow_meter"] = _BOTH_PERIODS * (fit.predict_kwh(misread) - model_kwh)
+    if accuracies.lift and fit.candidate.uses_lift:
+        misread = replace(duty, lift_m=duty.lift_m * (1 + accuracies.lift))
+        errors["lift_gauge"] = _BOTH_PERIODS * (fit.predict_kwh(misread) - model_kwh)
+    errors["adjustments"] = np.zeros(len(days))
+    for entry in accuracies.adjustments:
+        in_model_kwh = fit.candidate.regressors(duty) @ (adjustment_kwh(entry, fit.days.day) @ fit.influence)
+        errors["adjustments"] += (entry.accuracy or 0) * np.abs(
+            adjustment_kwh(entry, days.day) - in_model_kwh
+        )
+    return {part: kwh for part, kwh in errors.items() if kwh.any()}

@@ -1,0 +1,110 @@
+"""The findings of a verification: what an operator or an auditor should look into."""
+
+from datetime import timedelta
+
+import numpy as np
+
+from pumpanalytics.findings import Finding
+from pumpanalytics.scenarios.types import DAYS_A_YEAR
+from pumpanalytics.signals.types import Signals
+from pumpanalytics.text import Text, join, say
+from pumpanalytics.verification.by_day import whole_days
+from pumpanalytics.verification.changes import Change
+from pumpanalytics.verification.drive_off import Spell
+from pumpanalytics.verification.measurement import Measurement
+
+_OUTSIDE_WORTH_A_WARNING = 0.05
+
+
+def drive_off_finding(spell: Spell, signals: Signals, lost_kwh: float) -> Finding:
+    """`lost_kwh` is 0 where it is not known."""
+    since = signals.moment(spell.steps.start)
+    until = signals.moment(spell.steps.stop - 1) + timedelta(seconds=signals.step_s - 1)
+    when = {"pump": spell.pump, "since": since, "until": until}
+    if spell.speed is None:
+        what = say(
+            "Pump {pump} ran at full speed, in manual or bypassed, from {since:moment} to {until:moment}.",
+            **when,
+        )
+    else:
+        what = say(
+            "Pump {pump} was held at {speed:share} speed from {since:moment} to {until:moment}.",
+            speed=spell.speed,
+            **when,
+        )
+    sentences = [what, say("That lost {kwh:energy} of the saving.", kwh=lost_kwh)] if lost_kwh > 0 else [what]
+    if not spell.ongoing:
+        advice = say("Find out why, and consider an alarm for a drive that is not in automatic.")
+        return Finding("drive_off", since, until, join([*sentences, advice]), spell.pump)
+    advice = say("It was still so when it last ran. Put the drive back in automatic.")
+    days = (spell.steps.stop - spell.steps.start) * signals.step_h / 24
+    yearly_kwh = lost_kwh / days * DAYS_A_YEAR if lost_kwh > 0 else None
+    return Finding("drive_off", since, until, join([*sentences, advice]), spell.pump, "action", yearly_kwh)
+
+
+def baseline_finding(change: Change, timezone: str) -> Finding:
+    advice = say(
+        "That weakens the baseline. If the cause is known, declare it in retrofit.adjustments, "
+        "or leave those days out."
+    )
+    kind = "baseline_drift" if change.gradual else "step_change"
+    return Finding(kind, *whole_days(change.first, change.last, timezone), join([_describe(change), advice]))
+
+
+def reporting_finding(change: Change, last_day: np.datetime64, timezone: str) -> Finding:
+    when = whole_days(change.first, change.last, timezone)
+    lasting_loss = change.kwh_per_day > 0 and change.last == last_day
+    if not lasting_loss:
+        advice = say(
+            "It is counted in the measured saving. If it is not the retrofit's doing, declare it in "
+            "retrofit.adjustments, or leave those days out."
+        )
+        return Finding("step_change", *when, join([_describe(change), advice]))
+    if change.gradual:
+        advice = say("The saving is fading. Check the setpoint, the pump for wear, and the meters for drift.")
+    else:
+        advice = say(
+            "The saving has dropped. Check the setpoint and the drive's mode, and declare any new load on "
+            "the meter in retrofit.adjustments."
+        )
+    return Finding(
+        "savings_fading" if change.gradual else "step_change",
+        *when,
+        join([_describe(change), advice]),
+        severity="action",
+        yearly_kwh=change.kwh_per_day * DAYS_A_YEAR,
+    )
+
+
+def range_findings(measurement: Measurement, timezone: str) -> list[Finding]:
+    if measurement.outside_range_share < _OUTSIDE_WORTH_A_WARNING:
+        return []
+    days = measurement.days.day[measurement.excursion.outside_share > 0]
+    message = say(
+        "For {share:share} of the reporting period the duty was more than 10% outside the baseline's range. "
+        "The baseline is extrapolated there, and the interval is widened for it.",
+        share=measurement.outside_range_share,
+    )
+    return [Finding("outside_range", *whole_days(days[0], days[-1], timezone), message)]
+
+
+def _describe(change: Change) -> Text:
+    values = {"first": change.first, "last": change.last, "kwh": abs(change.kwh_per_day)}
+    match change.gradual, change.kwh_per_day > 0:
+        case True, True:
+            return say(
+                "From {first:day} to {last:day}, the energy for the same duty crept up by "
+                "{kwh:energy} a day.",
+                **values,
+            )
+        case True, False:
+            return say(
+                "From {first:day} to {last:day}, the energy for the same duty crept down by "
+                "{kwh:energy} a day.",
+                **values,
+            )
+        case False, True:
+            return say(
+                "From {first:day} to {last:day}, the same duty took {kwh:energy} more each day.", **values
+            )
+    return say("From {first:day} to {last:day}, the same duty took {kwh:energy} less each day.", **values)

@@ -1,0 +1,61 @@
+"""The planned scenario on the reporting period's duty, from the baseline's curves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pumpanalytics.findings import Refusal
+from pumpanalytics.physics.arrays import Floats
+from pumpanalytics.scenarios.types import NoPrediction, Prediction, Predictions
+from pumpanalytics.signals.types import Signals
+from pumpanalytics.text import join, say
+from pumpanalytics.verification.by_day import mean_by_day
+from pumpanalytics.verification.measurement import Measurement
+from pumpanalytics.workspace import Station
+from pumpanalytics.workspace.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Powers have one value for each reporting step; NaN is unknown."""
+
+    scenario: Scenario
+    promised_kwh_per_day: float
+    saved_kwh: Floats  # on each usable reporting day
+    planned_kw: Floats
+    as_logged_kw: Floats  # the baseline's pumps at the flow and head that were logged
+
+
+def replay_plan(
+    station: Station, predictions: Predictions, signals: Signals, measurement: Measurement
+) -> Plan | Refusal | None:
+    """None with no plan, or where its prediction was refused: that refusal has been given already."""
+    scenario = station.planned_scenario
+    promise = predictions.get(scenario.name) if scenario else None
+    if scenario is None or not isinstance(promise, Prediction) or promise.model is None:
+        return None
+    from pumpanalytics.scenarios.replay import replay, replay_as_logged  # TEMP
+
+    try:
+        replayed = replay(promise.model, signals, scenario)
+        saved_kwh = _by_day(measurement, signals, replayed.former_kw - replayed.scenario_kw)
+    except NoPrediction as error:
+        lead = say("The plan cannot be replayed on the reporting period, so the gap is not explained.")
+        return Refusal("plan_not_replayed", join([lead, error.refusal.reason]))
+    try:
+        as_logged_kw = replay_as_logged(promise.model, signals, station.retrofitted_pumps)
+    except NoPrediction:
+        as_logged_kw = np.full(len(signals), np.nan)
+    return Plan(scenario, promise.saved_kwh / promise.days, saved_kwh, replayed.scenario_kw, as_logged_kw)
+
+
+def _by_day(measurement: Measurement, signals: Signals, saved_kw: Floats) -> Floats:
+    """A day that cannot be replayed saves the same share as the others."""
+    duty, model_kwh = measurement.days.duty, measurement.model_kwh
+    saved_kwh = mean_by_day(duty.day, signals.day, saved_kw, ~np.isnan(signals.power_kw)) * duty.hours
+    known = ~np.isnan(saved_kwh)
+    if known.mean() < 0.5:
+        raise NoPrediction(
+            "duty_unknown", say("The suction side or the static lift is missing on most days.")
+        )
+    return np.where(known, saved_kwh, model_kwh * saved_kwh[known].sum() / model_kwh[known].sum())
