@@ -33,7 +33,8 @@ class _Shared:
     meters: dict[str, Meter | None]  # the one that each pump's value comes from
 
 
-def assemble(columns: Columns) -> Assembly:
+def assemble(columns: Columns, in_step: Bools) -> Assembly:
+    """No step is steady unless it is `in_step`: the loggers' clocks agree there."""
     station, grid = columns.station, columns.grid
     overall = station_state(columns) if len(station.pumps) > 1 else None
     states = {pump.id: pump_state(columns, pump, overall) for pump in station.pumps}
@@ -51,7 +52,7 @@ def assemble(columns: Columns) -> Assembly:
             flow_m3h=flow.of_pump[pump],
             power_kw=power.of_pump[pump],
             head_m=heads.of_pump[pump],
-            steady=_steady(columns, pump, states, flow, power),
+            steady=_steady(columns, pump, states, flow, power) & in_step,
             has_drive=state.has_drive,
             power_after_drive=bool(meter and meter.column.trace.channel.after_drive),
             power_estimated=bool(meter and meter.estimated),

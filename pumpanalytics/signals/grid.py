@@ -11,6 +11,7 @@ import numpy as np
 from pumpanalytics.physics.arrays import Bools, Floats, Ints
 from pumpanalytics.signals.runs import DAY_US, HOUR_US, SECOND_US, rows_between, sample_rows
 from pumpanalytics.signals.traces import COUNTERS, Fault, Faults, Trace
+from pumpanalytics.workspace import Station
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _HELD_STEPS_US = (10 * SECOND_US, 60 * SECOND_US)
@@ -82,12 +83,13 @@ def _clock_changes(first_us: int, last_us: int, timezone: str) -> tuple[list[int
     return changes, offsets
 
 
-def choose_grid(traces: Sequence[Trace], timezone: str) -> Grid:
+def choose_grid(traces: Sequence[Trace], station: Station) -> Grid:
     """Steps as long as those of the slowest flow or power channel, an hour at most.
 
     A finer grid would pair one reading of that channel with many different ones of the others.
     """
-    pace = max(_pacing(traces), key=lambda trace: trace.step_us)
+    timezone = station.timezone
+    pace = max(_pacing(traces, station), key=lambda trace: trace.step_us)
     if pace.held:
         span_us = max(trace.end[-1] for trace in traces) - min(trace.time[0] for trace in traces)
         fastest = min(trace.step_us for trace in traces)
@@ -103,7 +105,8 @@ def choose_grid(traces: Sequence[Trace], timezone: str) -> Grid:
     return Grid(_covered_steps(traces, step_us, phase) * step_us + phase, step_us, timezone)
 
 
-def _pacing(traces: Sequence[Trace]) -> Sequence[Trace]:
+def _pacing(traces: Sequence[Trace], station: Station) -> Sequence[Trace]:
+    from_level = station.system.wet_well_area_m2 and not any(t.role in ("flow", "volume") for t in traces)
     keys = {trace.key for trace in traces}
     timed = [trace for trace in traces if not trace.held]
     metering = [
@@ -111,6 +114,7 @@ def _pacing(traces: Sequence[Trace]) -> Sequence[Trace]:
         for trace in timed
         if trace.role in ("flow", "power")
         or (trace.role in COUNTERS and (trace.pump, COUNTERS[trace.role]) not in keys)
+        or (trace.role == "suction_level" and from_level)
         or (trace.role == "current" and (trace.pump, "power") not in keys)
     ]
     within_hour = [trace for trace in metering if trace.step_us <= HOUR_US]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pumpanalytics.physics.arrays import Floats
-from pumpanalytics.physics.hydraulics import GRAVITY_M_S2
+from pumpanalytics.physics.hydraulics import velocity_head_m
 from pumpanalytics.signals.columns import Column, Columns
 from pumpanalytics.signals.runs import first_known
 from pumpanalytics.signals.traces import PRESSURES
@@ -27,15 +27,6 @@ class Heads:
     basis: HeadBasis
     of_pump: Mapping[str, Floats]
     assumptions: list[str]
-
-
-def velocity_head_m(flow_m3h: Floats, diameter_m: float) -> Floats:
-    """`v² / 2g` in a full round pipe.
-
-    >>> velocity_head_m(np.array([360.0]), 0.2).round(3)
-    array([0.517])
-    """
-    return (flow_m3h / (900 * np.pi * diameter_m**2)) ** 2 / (2 * GRAVITY_M_S2)
 
 
 def derive_heads(
@@ -110,7 +101,7 @@ class _Sides:
         return head
 
     def of_station(self, roles: tuple[str, ...], end: int) -> Floats:
-        """The station's own gauge; or that of the pump at this end of a series; or the running pumps' mean."""
+        """The station's own gauge, that of the pump at this end of a series, or the running pumps' mean."""
         if self.columns.find(None, *roles):
             return self.total_head(None, *roles)
         if self.in_series:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pumpanalytics.physics.arrays import Bools, Floats
+from pumpanalytics.physics.hydraulics import three_phase_kw
 from pumpanalytics.signals.columns import Column, Columns
 from pumpanalytics.signals.runs import first_known, full_scale
 from pumpanalytics.text import say
@@ -61,7 +62,7 @@ def kw_per_ampere(pump: PumpSettings) -> float | None:
     """`√3 U cos φ` of a three-phase motor on the mains; None without its voltage."""
     if pump.motor_voltage_v is None:
         return None
-    return float(3**0.5 * pump.motor_voltage_v * (pump.power_factor or DEFAULT_POWER_FACTOR) / 1000)
+    return float(three_phase_kw(1, pump.motor_voltage_v, pump.power_factor or DEFAULT_POWER_FACTOR))
 
 
 def _motor(columns: Columns, pump: str | None) -> PumpSettings:
@@ -85,8 +86,9 @@ def current_assumptions(columns: Columns) -> list[str]:
             notes.append(note)
             continue
         note = say(
-            "Power is estimated from the current '{column}' at {voltage:number} V and a constant power factor "
-            "of {factor:number}. That overstates it at part load, and does not hold on a drive's output.",
+            "Power is estimated from the current '{column}' at {voltage:number} V and a constant power "
+            "factor of {factor:number}. That overstates it at part load, and does not hold on a drive's "
+            "output.",
             column=name,
             voltage=motor.motor_voltage_v,
             factor=motor.power_factor or DEFAULT_POWER_FACTOR,

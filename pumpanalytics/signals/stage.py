@@ -1,26 +1,112 @@
 """From a station's readings to its signals."""
 
+from dataclasses import dataclass, field, replace
+
 from pumpanalytics.errors import StationError
+from pumpanalytics.findings import Finding, Refusal
 from pumpanalytics.outputs import StageOutput
 from pumpanalytics.readings import Readings
-from pumpanalytics.signals.assembly import assemble
-from pumpanalytics.signals.calendar import calendar_of
+from pumpanalytics.signals.agreement import check_agreement
+from pumpanalytics.signals.assembly import Assembly, assemble
+from pumpanalytics.signals.calendar import Calendar, calendar_of
+from pumpanalytics.signals.clocks import check_clocks
 from pumpanalytics.signals.columns import Columns
 from pumpanalytics.signals.counters import counter_rate
+from pumpanalytics.signals.declarations import check_labels, check_sizes, reject_misdeclared
+from pumpanalytics.signals.events import Spans, gather
+from pumpanalytics.signals.faults import fault_spans
 from pumpanalytics.signals.grid import choose_grid
+from pumpanalytics.signals.level_flow import with_wet_well
+from pumpanalytics.signals.plausibility import check_efficiency
+from pumpanalytics.signals.quality import flags_of, quality_output
+from pumpanalytics.signals.ranges import screen_range
+from pumpanalytics.signals.spikes import screen_spikes
+from pumpanalytics.signals.stuck import screen_stuck
 from pumpanalytics.signals.totals import total_tables
-from pumpanalytics.signals.traces import COUNTERS, read_traces
+from pumpanalytics.signals.traces import COUNTERS, Trace, read_traces
 from pumpanalytics.signals.types import Signals
+from pumpanalytics.signals.wording import describe
 from pumpanalytics.text import say
 from pumpanalytics.workspace import Station
 
 
+@dataclass
+class _Trouble:
+    """What the checks have found so far. Spans become findings at the end, one for each event."""
+
+    findings: list[Finding] = field(default_factory=list)
+    spans: list[Spans] = field(default_factory=list)
+
+
 def build_signals(station: Station, readings: Readings) -> tuple[Signals, StageOutput]:
-    traces = read_traces(station, readings)
-    if not traces:
-        raise StationError(say("No channel has any reading."))
-    traces = [counter_rate(trace) if trace.role in COUNTERS else trace for trace in traces]
-    columns = Columns(station, traces, choose_grid(traces, station.timezone))
-    assembly = assemble(columns)
-    tables = total_tables(assembly.signals, columns, calendar_of(columns.grid))
-    return assembly.signals, StageOutput(tables, assumptions=assembly.assumptions)
+    trouble = _Trouble()
+    traces = _screen(station, _require(station, read_traces(station, readings)), trouble)
+    columns = Columns(station, traces, choose_grid(traces, station))
+    calendar = calendar_of(columns.grid)
+    assembly = _cross_check(columns, calendar, trouble)
+    signals, well, unmeasured = with_wet_well(replace(assembly.signals, flags=flags_of(columns)), columns)
+    quality = quality_output(columns, assembly, calendar)
+
+    events = gather([*fault_spans(columns, assembly), *trouble.spans, *unmeasured], columns.grid.step_us)
+    findings = [
+        *trouble.findings,
+        *quality.findings,
+        *(describe(e, traces, station.timezone) for e in events),
+    ]
+    impossible = [f for f in trouble.findings if f.kind == "implausible" and f.severity == "action"]
+    return signals, StageOutput(
+        tables={**total_tables(signals, columns, calendar), **quality.tables},
+        findings=sorted(findings, key=lambda finding: finding.since.timestamp()),
+        assumptions=[*assembly.assumptions, *well.assumptions],
+        refusals=[*(Refusal("implausible", finding.message) for finding in impossible[:1]), *well.refusals],
+    )
+
+
+def _require(station: Station, traces: list[Trace]) -> list[Trace]:
+    if traces:
+        return traces
+    if columns := ", ".join(f"'{channel.column}'" for _, _, channel in station.all_channels()):
+        raise StationError(
+            say(
+                "No log has a reading of {columns}. Run `pumpanalytics check` to see how each log is read.",
+                columns=columns,
+            )
+        )
+    raise StationError(
+        say(
+            "The station file names no channel. Add one under [channels], like "
+            'flow = {{ column = "Flow", unit = "m3/h" }}.'
+        )
+    )
+
+
+def _screen(station: Station, traces: list[Trace], trouble: _Trouble) -> list[Trace]:
+    """The checks on readings as they were logged, before any is averaged with its neighbours."""
+    trouble.findings += check_labels(station, traces)
+    screened = []
+    for trace in map(screen_range, traces):
+        if trace.role in COUNTERS:
+            trace, mended = counter_rate(trace)
+            trouble.spans += mended
+        trace, findings = reject_misdeclared(station, trace)
+        trouble.findings += findings
+        screened.append(trace)
+    return screen_stuck(station, screen_spikes(screened))
+
+
+def _cross_check(columns: Columns, calendar: Calendar, trouble: _Trouble) -> Assembly:
+    """The checks of channels against each other. Whatever one sets aside changes what the next one sees."""
+    findings, in_step = check_clocks(columns)
+    trouble.findings += findings
+    assembly = assemble(columns, in_step)
+
+    def note(findings: list[Finding], spans: list[Spans]) -> Assembly:
+        trouble.findings += findings
+        trouble.spans += spans
+        return assemble(columns, in_step) if findings or spans else assembly
+
+    pumps: list[str | None] = [pump.id for pump in columns.station.pumps]
+    for pump in pumps if len(pumps) == 1 else [*pumps, None]:
+        assembly = note(*check_efficiency(columns, assembly.signals, pump, calendar, in_step))
+    assembly = note(list(check_sizes(columns)), [])
+    return note([], check_agreement(columns, assembly, in_step))

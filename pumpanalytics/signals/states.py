@@ -60,10 +60,14 @@ def pump_state(columns: Columns, pump: PumpSettings, station_running: Floats | N
     return State(running, speed, has_drive, witnesses, undeclared, cycling is not None)
 
 
+def station_witnesses(columns: Columns) -> Witnesses:
+    power, flow = _electric(columns, None), find_meter(columns, None, "flow")
+    return _witnesses(columns, None, power, flow, columns.grid.unknown)
+
+
 def station_state(columns: Columns) -> Floats:
     """Whether any pump ran, by the station's own channels."""
-    power, flow = _electric(columns, None), find_meter(columns, None, "flow")
-    return _verdict(_witnesses(columns, None, power, flow, columns.grid.unknown), columns.grid)
+    return _verdict(station_witnesses(columns), columns.grid)
 
 
 def declared_drive(station: Station, pump: PumpSettings, grid: Grid) -> Bools:
@@ -112,7 +116,10 @@ def _witnesses(
         return Witnesses(status, unknown, turning, flowing)
     scale = _scale(columns, pump, power, "power")
     standby = _standby(power.telling, scale, first_known(status, flowing, turning))
-    return Witnesses(status, _above(power.telling, standby + _NO_POWER * scale), turning, flowing)
+    drawing = _above(power.telling, standby + _NO_POWER * scale)
+    if status is not unknown:  # a heater or a fan, on a stopped pump's meter
+        drawing[(status == 0) & (flowing != 1) & (power.telling < 0.25 * scale)] = 0
+    return Witnesses(status, drawing, turning, flowing)
 
 
 def _scale(columns: Columns, pump: str | None, meter: Meter, quantity: str) -> float:
@@ -144,17 +151,16 @@ def _standby(power: Floats, scale: float, others: Floats) -> float:
 
 
 def _verdict(witnesses: Witnesses, grid: Grid) -> Floats:
-    """The most direct witness decides, unless two others agree against it."""
-    ranked = [witnesses.status, witnesses.power, witnesses.speed, witnesses.flow]
+    """The majority decides, and in a tie the most direct witness."""
+    ranked = [witnesses.power, witnesses.status, witnesses.speed, witnesses.flow]
     heard = [witness for witness in ranked if witness is not grid.unknown]
-    if len(heard) < 3:
-        return first_known(*heard, grid.unknown)
-    verdict = first_known(*heard)
-    yes = sum((witness > 0).view(np.uint8) for witness in heard)
-    no = sum((witness == 0).view(np.uint8) for witness in heard)
-    started = (verdict == 0) & (witnesses.flow == 1) & (yes >= 2)
-    stopped = (verdict > 0) & (witnesses.power == 0) & (witnesses.flow != 1) & (no >= 2)
-    return np.where(started, 1.0, np.where(stopped, 0.0, verdict))
+    verdict = first_known(*heard, grid.unknown)
+    if len(heard) > 2:
+        lead = sum((witness > 0).view(np.int8) - (witness == 0).view(np.int8) for witness in heard)
+        verdict = np.where(lead == 0, verdict, lead > 0)
+    if witnesses.status is not grid.unknown:  # a status that is logged more often gives the share itself
+        verdict = np.where((verdict > 0) & (witnesses.status > 0), witnesses.status, verdict)
+    return verdict
 
 
 def _common_speed(columns: Columns, pump: PumpSettings, has_drive: Bools) -> Floats:

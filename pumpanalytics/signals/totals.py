@@ -147,8 +147,8 @@ def _periods(station: Station, calendar: Calendar) -> dict[str, Bools]:
     periods = {"all": np.ones(len(calendar.days), dtype=bool)}
     if retrofit := station.retrofit:
         kept = periods["all"].copy()
-        for first, last in retrofit.exclude:
-            kept &= ~within(first, last or first)
+        for exclusion in retrofit.exclude:
+            kept &= ~within(exclusion.days.first, exclusion.last)
         periods["baseline"] = within(*retrofit.baseline) & kept
         periods["reporting"] = within(*retrofit.reporting) & kept
     return periods

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pumpanalytics.physics.arrays import Bools, Floats, Ints
 from pumpanalytics.readings import Readings, Series
-from pumpanalytics.signals.runs import SECOND_US, full_scale, jitter
+from pumpanalytics.signals.runs import SECOND_US, full_scale, jitter, quantile, sample_rows
 from pumpanalytics.signals.timing import held_ends, reading_ends, round_step_us, usual_step_us
 from pumpanalytics.units import STANDARD_ATMOSPHERE_KPA, Dimension, Quantity, Unit
 from pumpanalytics.workspace import Station
@@ -22,6 +22,7 @@ Faults: TypeAlias = NDArray[np.uint8]
 COUNTERS = {"volume": "flow", "energy": "power"}  # and the rate that each adds up
 RATES = ("flow", "power", "current", "speed")  # zero while the pump is stopped
 PRESSURES = ("suction_pressure", "discharge_pressure", "delivery_pressure")
+LEVELS = ("suction_level", "delivery_level")
 _LONE_STEP_US = 60 * SECOND_US
 
 
@@ -55,6 +56,7 @@ class Trace:
     fault: Faults
     step_us: int
     rough: bool = False  # a counter so coarse that single steps say nothing
+    unspread: Floats | None = None  # what a counter gained in each interval that has no rate
 
     @property
     def key(self) -> Key:
@@ -69,6 +71,11 @@ class Trace:
         return full_scale(self.value if self.role in RATES else np.abs(self.value))
 
     @cached_property
+    def high(self) -> float:
+        """A high reading that a few wild ones do not move; for a pump that seldom runs, use `scale`."""
+        return quantile(np.abs(self.value[sample_rows(len(self.value))]), 0.98)
+
+    @cached_property
     def jitter(self) -> float:
         return jitter(self.value)
 
@@ -80,9 +87,14 @@ class Trace:
         faults[rows & (faults == 0)] = fault
         return replace(self, value=np.where(rows, np.nan, self.value), fault=faults)
 
+    def rejected(self) -> Self:
+        """The same with every reading set aside as implausible."""
+        fault = np.where(self.fault == Fault.ERROR_TEXT, self.fault, np.uint8(Fault.IMPLAUSIBLE))
+        return replace(self, value=np.full(len(fault), np.nan), fault=fault)
+
     def at(self, time: Ints) -> Floats:
         """The reading that stands at each of these times."""
-        if len(time) == len(self.time) and np.array_equal(time, self.time):
+        if time is self.time:
             return self.value
         rows = np.searchsorted(self.time, time, side="right") - 1
         return np.where((rows >= 0) & (time < self.end[rows]), self.value[rows], np.nan)
@@ -104,7 +116,7 @@ def read_traces(station: Station, readings: Readings) -> list[Trace]:
     for pump, role, channel, series in found:
         channels = station.pump(pump).channels if pump else station.channels
         unit = None if role == "running" else channels.unit_of(role)
-        value = _converted(series.value, channel, unit, station, pump)
+        value = converted(series.value, channel, unit, station, pump)
         fault = np.isnan(value).view(np.uint8) * np.uint8(Fault.ERROR_TEXT)
         time, end, step_us = clocks.of(series)
         traces.append(Trace(pump, role, channel, unit, series, time, end, value, fault, step_us))
@@ -124,7 +136,7 @@ def unit_zero(unit: Unit, station: Station) -> float:
     return -station.system.head_m(Quantity(STANDARD_ATMOSPHERE_KPA, Dimension.PRESSURE)) * unit.absolute
 
 
-def _converted(
+def converted(
     logged: Floats, channel: Channel, unit: Unit | None, station: Station, pump: str | None
 ) -> Floats:
     factor, zero = (unit_factor(unit, station, pump), unit_zero(unit, station)) if unit else (1.0, 0.0)
@@ -154,12 +166,9 @@ class _Clocks:
 
     @cached_property
     def _log_end(self) -> int:
-        return max(
-            int(reading_ends(_microseconds(series)[-9:], 1)[-1])
-            if series.hold_s is None
-            else int(_microseconds(series)[-1]) + 1
-            for series in self._all
-        )
+        """The end of the last interval of any channel."""
+        tails = [(_microseconds(series)[-9:], series.hold_s is None) for series in self._all]
+        return max(int(reading_ends(time, 1)[-1] if timed else time[-1] + 1) for time, timed in tails)
 
 
 def _microseconds(series: Series) -> Ints:

@@ -36,6 +36,7 @@ class Channel(Table):
     diameter_m: Length | None = Field(None, alias="diameter")  # of the pipe at a gauge, for velocity head
     accuracy: Share | None = None
     after_drive: bool = False
+    per_interval: bool = False  # `energy` or `volume` is each interval's amount, not a running total
 
     @model_validator(mode="before")
     @classmethod

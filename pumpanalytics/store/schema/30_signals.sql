@@ -40,3 +40,9 @@ CREATE TABLE channel_summary (
 CREATE TABLE quality_daily (
     station TEXT, pump TEXT, role TEXT, day DATE, usable DOUBLE, missing DOUBLE, stuck DOUBLE, spike DOUBLE,
     out_of_range DOUBLE, flow_while_off DOUBLE, implausible DOUBLE);
+
+-- One row for each counter whose rate is logged too, over the `hours` that have both. role: energy (kWh,
+-- against power) or volume (m3, against flow). pump is NULL for the station's own. counted: the counter's
+-- advance. integrated: the rate added up. difference: integrated over counted, less 1.
+CREATE TABLE counter_checks (
+    station TEXT, pump TEXT, role TEXT, hours DOUBLE, counted DOUBLE, integrated DOUBLE, difference DOUBLE);

@@ -1,0 +1,183 @@
+"""Efficiencies that no pump has."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pumpanalytics.findings import Finding
+from pumpanalytics.physics.arrays import Bools, Floats
+from pumpanalytics.physics.hydraulics import hydraulic_kw
+from pumpanalytics.signals.calendar import Calendar
+from pumpanalytics.signals.columns import Column, Columns
+from pumpanalytics.signals.events import Spans, spans_of
+from pumpanalytics.signals.runs import quantile, stretches
+from pumpanalytics.signals.traces import Fault
+from pumpanalytics.signals.types import Signals
+from pumpanalytics.signals.unit_mistakes import Duty, Reading, Suspect, suspects
+from pumpanalytics.signals.wording import finding_for, quoted
+from pumpanalytics.text import Text, join, say
+
+_BEYOND_NOISE = 1.1  # a single step's efficiency
+_ABSURDLY_LOW = 0.005  # even for a day
+_IMPOSSIBLY_LOW = 0.08  # for nine steps in ten of a whole log
+_DOUBTFULLY_LOW = 0.25
+_FEWEST_STEPS = 6
+
+
+@dataclass(frozen=True)
+class _Subject:
+    """A pump, or all of them together."""
+
+    pump: str | None
+    flow_m3h: Floats
+    head_m: Floats
+    power_kw: Floats
+    checked: Bools
+    steady: bool  # single steps can be judged, not only whole days
+
+
+def check_efficiency(
+    columns: Columns, signals: Signals, pump: str | None, calendar: Calendar, in_step: Bools
+) -> tuple[list[Finding], list[Spans]]:
+    """Sets aside the channels behind an impossible efficiency of this pump, or of the station."""
+    subject = _subject(signals, pump, in_step)
+    checked = subject.checked
+    if np.count_nonzero(checked) < _FEWEST_STEPS:
+        return [], []
+    lifted = hydraulic_kw(subject.flow_m3h, subject.head_m, columns.station.system.density_kg_m3)
+    efficiency = np.divide(lifted, subject.power_kw, out=np.full(len(checked), np.nan), where=checked)
+    check, gauged = _Check(columns, subject, efficiency), signals.head_basis == "gauges"
+    best = quantile(efficiency, 0.9)
+    if gauged and best < _DOUBTFULLY_LOW:
+        return [check.explain(np.ones_like(checked), checked, set_aside=best < _IMPOSSIBLY_LOW)], []
+    counts, findings = calendar.sum(checked), []
+    too_high = (
+        efficiency > 1
+        if subject.steady
+        else calendar.spread(calendar.sum(np.where(checked, lifted - subject.power_kw, 0)) > 0) & checked
+    )
+    too_low = (efficiency < _ABSURDLY_LOW) & (subject.head_m > 1) & gauged
+    for wrong, share in ((too_high, 0.25), (too_low, 0.75)):
+        if wrong.any():
+            days = (calendar.sum(wrong) > share * counts) & (calendar.sum(wrong) >= 3)
+            findings += [
+                check.explain(steps, steps & wrong) for steps in _episodes(days, counts > 0, calendar)
+            ]
+    return findings, check.single_steps() if subject.steady else []
+
+
+def _subject(signals: Signals, pump_id: str | None, in_step: Bools) -> _Subject:
+    if pump_id is None:
+        flow, head, power = signals.flow_m3h, signals.head_m, signals.power_kw
+        running = np.logical_or.reduce([pump.running != 0 for pump in signals.pumps])
+        steady = np.logical_and.reduce([pump.steady | (pump.running == 0) for pump in signals.pumps])
+    else:
+        pump = signals.pump(pump_id)
+        flow, head, power, running, steady = (
+            pump.flow_m3h,
+            pump.head_m,
+            pump.power_kw,
+            pump.running != 0,
+            pump.steady,
+        )
+    usable = running & in_step & (flow > 0) & (power > 0) & ~np.isnan(head)
+    enough = np.count_nonzero(usable & steady) >= 0.1 * np.count_nonzero(usable)
+    return _Subject(pump_id, flow, head, power, usable & steady if enough else usable, bool(enough))
+
+
+def _episodes(bad: Bools, checked: Bools, calendar: Calendar) -> list[Bools]:
+    """The steps of each run of bad days, or of the whole log if nearly all its days are bad."""
+    days = np.flatnonzero(checked)
+    every_day = np.arange(len(bad))
+    if bad[days].mean() >= 0.8 and bad[days[:3]].any() and bad[days[-3:]].any():
+        return [calendar.spread(every_day >= 0)]
+    first, stop = stretches(bad[days])
+    spans = zip(days[first], days[stop - 1], strict=True)
+    return [calendar.spread((every_day >= since) & (every_day <= until)) for since, until in spans]
+
+
+class _Check:
+    def __init__(self, columns: Columns, subject: _Subject, efficiency: Floats) -> None:
+        self.columns, self.subject, self.efficiency = columns, subject, efficiency
+        self.flow = self._sources("flow", "volume")
+        self.power = self._sources("power", "energy", "current")
+        self.outlet = self._sources("head", "discharge_pressure", "delivery_pressure", "delivery_level")
+        by_difference = all(column.trace.role != "head" for column in self.outlet)
+        self.inlet = self._sources("suction_pressure", "suction_level") if by_difference else []
+
+    def _sources(self, *roles: str) -> list[Column]:
+        columns = self.columns
+        if column := columns.find(self.subject.pump, *roles) or columns.find(None, *roles):
+            return [column]
+        found = (columns.find(pump.id, *roles) for pump in columns.station.pumps if self.subject.pump is None)
+        return [column for column in found if column]
+
+    def single_steps(self) -> list[Spans]:
+        """Nothing says which channel is wrong in a lone step, so its flow and power are both left out."""
+        grid, steps = self.columns.grid, self.efficiency > _BEYOND_NOISE
+        involved = self.flow + self.power
+        if not steps.any():
+            return []
+        for column in involved + self.outlet + self.inlet:
+            steps &= column.fault == 0
+        for column in involved:
+            column.set_aside(steps, Fault.IMPLAUSIBLE)
+        return [spans_of(Fault.IMPLAUSIBLE, column.trace, steps, grid.time, grid.end) for column in involved]
+
+    def explain(self, episode: Bools, evidence: Bools, set_aside: bool = True) -> Finding:
+        subject, station, grid = self.subject, self.columns.station, self.columns.grid
+        rows = np.flatnonzero(evidence)
+        row = rows[np.argsort(self.efficiency[rows])[len(rows) // 2]]
+        duty = Duty(subject.flow_m3h[row], subject.head_m[row], subject.power_kw[row])
+        pumps = [pump for pump in station.pumps if subject.pump in (pump.id, None)]
+        likely = suspects(duty, self._readings(duty, row), station, pumps)
+        blamed = {trace.key for suspect in likely for trace in suspect.traces}
+        involved = self.flow + self.power + self.outlet + self.inlet
+        swapped = duty.head_m < 0 and not likely and bool(self.inlet and self.outlet)
+        culprits = [column for column in involved if column.trace.key in blamed] or involved
+        culprits = self.outlet + self.inlet if swapped else culprits
+        for column in culprits if set_aside else ():
+            column.set_aside(episode, Fault.IMPLAUSIBLE)
+        message = _message(float(self.efficiency[row]), duty, likely, culprits if set_aside else [], swapped)
+        since, until = grid.time[episode][0], grid.end[episode][-1]
+        traces = [column.trace for column in culprits]
+        severity = "action" if set_aside else "warning"
+        return finding_for("implausible", traces, since, until, message, grid.timezone, severity)
+
+    def _readings(self, duty: Duty, row: int) -> list[Reading]:
+        groups = [(self.flow, "flow_m3h", duty.flow_m3h), (self.power, "power_kw", duty.power_kw)]
+        gauges = [side for side in (self.outlet, self.inlet) if side]
+        values = [float(np.fmax.reduce([column.value[row] for column in side])) for side in gauges]
+        groups += [(side, "head_m", value) for side, value in zip(gauges, values, strict=True)]
+        if len(gauges) == 2 and self.outlet[0].trace.unit == self.inlet[0].trace.unit:
+            # Two gauges in one unit are far likelier to share a mistake than to differ.
+            groups[2:] = [(self.outlet + self.inlet, "head_m", values[0] - values[1]), *groups[2:]]
+        return [Reading([column.trace for column in group], *rest) for group, *rest in groups if group]
+
+
+def _message(
+    efficiency: float, duty: Duty, likely: Sequence[Suspect], left_out: Sequence[Column], swapped: bool
+) -> Text:
+    figures = {"flow": duty.flow_m3h, "head": duty.head_m, "power": duty.power_kw, "efficiency": efficiency}
+    if left_out:
+        opening = say(
+            "A flow of {flow:flow} against {head:head} for {power:power} is an efficiency of "
+            "{efficiency:share}, which is impossible.",
+            **figures,
+        )
+    else:
+        opening = say(
+            "A flow of {flow:flow} against {head:head} for {power:power} is an efficiency of only "
+            "{efficiency:share}. That can be true, but check the units first.",
+            **figures,
+        )
+    sentences = [opening, *(suspect.sentence() for suspect in likely)]
+    if swapped:
+        sentences.append(say("The suction and discharge columns may be swapped."))
+    elif not likely:
+        sentences.append(say("No single unit explains it: check each channel's column, scale and elevation."))
+    if left_out:
+        columns = quoted([column.trace for column in left_out])
+        sentences.append(say("Readings of {columns} are left out until that is corrected.", columns=columns))
+    return join(sentences)
