@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pumpanalytics.physics.arrays import Floats
+from pumpanalytics.physics.arrays import Floats, Values
 from pumpanalytics.physics.head_curve import HeadCurve
 
 _NEWTON_STEPS = 6
@@ -32,16 +32,20 @@ class Sharing(NamedTuple):
     influence: Floats  # a row a pump: how far the common head rises with a metre more from that pump
 
 
-def share_flow(curves: Sequence[HeadCurve], speeds: Floats, total_m3h: Floats) -> Sharing:
+def share_flow(
+    curves: Sequence[HeadCurve], speeds: Floats, total_m3h: Floats, head_ratio: Values = 1.0
+) -> Sharing:
     """How pumps in parallel divide a flow. One that cannot reach the others' head delivers nothing.
 
     `speeds` has a row a pump and a column a moment, with 0 for a stopped pump. At least one runs.
+    `head_ratio`, shaped like it, scales each pump's head, as wear does.
 
     >>> pumps = [HeadCurve(50, 0, -0.001), HeadCurve(50, 0, -0.004)]
     >>> share_flow(pumps, np.ones((2, 1)), np.array([150.0])).flow_m3h.round().tolist()
     [[100.0], [50.0]]
     """
     a, b, c, runout = np.array([[k.a, k.b, k.c, k.runout_m3h] for k in curves]).T[:, :, None]
+    a, b, c = a * head_ratio, b * head_ratio, c * head_ratio
     running, shutoff, rise = speeds > 0, a * speeds**2, b * speeds
     flow = runout * speeds
     common = np.zeros_like(total_m3h)

@@ -39,6 +39,8 @@ class PumpSettings(Table):
     drive_efficiency: Efficiency | None = None
     min_speed: Speed | None = None
     min_flow_m3h: Flow | None = Field(None, alias="min_flow")  # the least continuous flow at rated speed
+    slowdown_exponent: float | None = Field(None, ge=0, le=0.3)  # Sarbu and Borza's; 0 turns it off
+    max_starts_per_hour: int | None = Field(None, gt=0)
     catalogue: Catalogue | None = None
     channels: Channels = Field(default_factory=Channels)
     motor: MotorDetails = Field(default_factory=MotorDetails)
@@ -61,4 +63,12 @@ class PumpSettings(Table):
     def _check_min_speed(self) -> Self:
         if self.min_speed and not 0 <= self.relative_speed(self.min_speed) <= 1:
             raise ValueError('min_speed must lie between zero and the rated speed, like "60 %".')
+        return self
+
+    @model_validator(mode="after")
+    def _check_rated_point(self) -> Self:
+        if self.shutoff_head_m and self.rated_head_m and self.shutoff_head_m <= self.rated_head_m:
+            raise ValueError("shutoff_head must be above rated_head. It is the head against a closed valve.")
+        if self.rated_efficiency is not None and not 0.05 < self.rated_efficiency < 1:
+            raise ValueError('rated_efficiency is impossible. Give the pump\'s own, like "78 %".')
         return self

@@ -1,8 +1,8 @@
 """`[system]`: the pipes, tanks and liquid around the pumps."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from pumpanalytics.physics.hydraulics import WATER_DENSITY_KG_M3, pressure_head_m
 from pumpanalytics.units import Dimension, Quantity
@@ -33,8 +33,25 @@ class SystemSettings(Table):
         """Whether the pumps may deliver the day's water at other times."""
         return self.wet_well_area_m2 is not None if self.storage is None else bool(self.storage)
 
+    @property
+    def declared_static_head_m(self) -> float | None:
+        """`static_head`, or else the difference between the two sides' constants."""
+        if self.static_head:
+            return self.head_m(self.static_head)
+        if self.delivery_head and self.suction_head:
+            return self.head_m(self.delivery_head) - self.head_m(self.suction_head)
+        return None
+
     def head_m(self, quantity: Quantity) -> float:
         """A length or a pressure as metres of the pumped liquid."""
         if quantity.dimension is Dimension.PRESSURE:
             return pressure_head_m(quantity.value, self.density_kg_m3)
         return quantity.value
+
+    @model_validator(mode="after")
+    def _check_duty_point(self) -> Self:
+        if self.duty_point and self.static_head and self.duty_point.head_m < self.head_m(self.static_head):
+            raise ValueError(
+                "duty_point's head is below static_head. Give the whole head: lift and friction."
+            )
+        return self

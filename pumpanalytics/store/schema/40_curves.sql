@@ -109,9 +109,8 @@ CREATE TABLE pump_indicators (
 CREATE TABLE energy_split (
     station TEXT, period TEXT, position INTEGER, part TEXT, share DOUBLE, kwh DOUBLE, yearly_kwh DOUBLE);
 
--- Each day's energy against what the fitted curves need for the same flow, speed and head. Both cover the
--- day's `hours` of steady running alone, so metered_kwh may be below daily.energy_kwh.
--- Low and high bound 90% of ordinary days.
+-- Each day's energy against what the fitted curves need for the same flow, speed and head. Their ratio is
+-- that of the day's `hours` of steady running. Low and high bound 90% of ordinary days.
 CREATE TABLE expected_daily (
     station TEXT, day DATE, hours DOUBLE, metered_kwh DOUBLE, expected_kwh DOUBLE,
     expected_low_kwh DOUBLE, expected_high_kwh DOUBLE);

@@ -1,0 +1,226 @@
+"""One period's curves as rows: coefficients, and points with bands."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import astuple
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from pumpanalytics.curves.estimate import PumpEstimate
+from pumpanalytics.curves.forms import PowerForm
+from pumpanalytics.curves.nameplate import read_nameplate
+from pumpanalytics.curves.system_fit import SystemEstimate
+from pumpanalytics.curves.types import PumpFit
+from pumpanalytics.outputs import Rows
+from pumpanalytics.physics.arrays import Bools, Floats
+from pumpanalytics.physics.hydraulics import hydraulic_kw, specific_speed
+from pumpanalytics.physics.power_curve import AffinityPower, ViscousPower
+from pumpanalytics.physics.pump import Pump
+from pumpanalytics.signals.types import Period
+from pumpanalytics.workspace import Station
+
+Columns = Mapping[str, Any]
+
+_POINTS = 61
+_SYSTEM_POINTS = 31
+_PUMP_HISTORY = (
+    "pump period status head_a head_b head_c head_a_sd head_b_sd head_c_sd power_law power_p0 power_p1 power_p2 "
+    "power_p0_sd power_p1_sd power_p2_sd slowdown_exponent bep_flow_m3h bep_efficiency steady_hours"
+)
+_SYSTEM_HISTORY = "period status source static_head_m resistance static_head_sd resistance_sd"
+
+
+def curve_tables(
+    station: Station, period: Period, pumps: Sequence[PumpEstimate | PumpFit], system: SystemEstimate
+) -> dict[str, Rows]:
+    """A bare `PumpFit` is a pump of which nothing is known."""
+    rows = [{"period": period, **_pump_row(station, pump)} for pump in pumps]
+    drawn = [pump for pump in pumps if isinstance(pump, PumpEstimate) and pump.fit.pump]
+    system_row = {"period": period, **_system_row(system)}
+    return {
+        "pump_curves": rows,
+        "pump_curves_history": [{name: row.get(name) for name in _PUMP_HISTORY.split()} for row in rows],
+        "curve_points": frame_of({"period": period, **_rated_points(pump)} for pump in drawn),
+        "speed_curve_points": frame_of(
+            {"period": period, **_slowed_points(pump, speed)}
+            for pump in drawn
+            for speed in _drawn_speeds(pump)
+        ),
+        "system_curves": [system_row],
+        "system_curves_history": [{name: system_row.get(name) for name in _SYSTEM_HISTORY.split()}],
+        "system_curve_points": frame_of(
+            [{"period": period, **_system_points(system)}] if system.curve else []
+        ),
+    }
+
+
+def frame_of(parts: Iterable[Columns]) -> pl.DataFrame:
+    """Parts with the same names, end to end. Each has `flow_m3h`, and a single value fills its column."""
+    spread = [{name: np.broadcast_to(value, len(p["flow_m3h"])) for name, value in p.items()} for p in parts]
+    names = spread[0] if spread else ()
+    return pl.DataFrame(
+        {name: np.concatenate([part[name] for part in spread]) for name in names}, nan_to_null=True
+    )
+
+
+def catalogue_rows(station: Station) -> pl.DataFrame:
+    density = station.system.density_kg_m3
+    return frame_of(
+        {
+            "pump": settings.id,
+            "flow_m3h": declared.flow_m3h,
+            "head_m": declared.head_m,
+            "shaft_kw": declared.shaft_kw,
+            "efficiency": hydraulic_kw(declared.flow_m3h, declared.head_m, density) / declared.shaft_kw,
+        }
+        for settings in station.pumps
+        if (declared := read_nameplate(settings, density))
+    )
+
+
+def _pump_row(station: Station, estimate: PumpEstimate | PumpFit) -> dict[str, Any]:
+    fit = estimate if isinstance(estimate, PumpFit) else estimate.fit
+    row: dict[str, Any] = {"pump": fit.pump_id, "status": fit.status, "reason": fit.reason}
+    if isinstance(estimate, PumpFit):
+        return row
+    if verdict := estimate.verdict:
+        row |= dict(zip(("observed_low_m3h", "observed_high_m3h"), verdict.observed_m3h, strict=True))
+        row |= dict(zip(("observed_low_speed", "observed_high_speed"), verdict.observed_speed, strict=True))
+        row |= {"steady_hours": verdict.hours}
+    if fit.pump is None:
+        return row
+    row |= {
+        "remedy": estimate.remedy,
+        "power_basis": fit.power_basis,
+        "head_error": estimate.head.error,
+        "power_error": estimate.power.error,
+        "has_drive": estimate.drivetrain.drive is not None,
+        "net_of_friction": estimate.net_of_friction,
+        **_with_sd(("head_a", "head_b", "head_c"), [astuple(pump.head) for pump in (fit.pump, *fit.draws)]),
+    }
+    if fit.power_basis != "typical":
+        row |= _power_columns(estimate, [fit.pump, *fit.draws])
+    if estimate.knows_best_flow:
+        row |= _best_point_columns(estimate, station.pump(fit.pump_id).rated_speed_rpm)
+    return row
+
+
+def _with_sd(names: Sequence[str], values: Sequence[Sequence[float]]) -> dict[str, float]:
+    """The first of `values` is the fit's, and the rest are its draws'."""
+    spreads = np.std(values[1:], axis=0).tolist()
+    return dict(zip([*names, *(f"{name}_sd" for name in names)], [*values[0], *spreads], strict=True))
+
+
+def _power_columns(estimate: PumpEstimate, pumps: Sequence[Pump]) -> dict[str, Any]:
+    assert isinstance(estimate.power.form, PowerForm)
+    laws = [pump.power for pump in pumps if isinstance(pump.power, AffinityPower | ViscousPower)]
+    return {
+        "power_law": estimate.power.form.law,
+        "slowdown_exponent": estimate.pump.slowdown_exponent,
+        **_with_sd(("power_p0", "power_p1", "power_p2"), [(law.p0, law.p1, law.p2) for law in laws]),
+    }
+
+
+def _best_point_columns(estimate: PumpEstimate, speed_rpm: float | None) -> dict[str, Any]:
+    flow_m3h, efficiency = estimate.pump.best_point
+    flow_sd, efficiency_sd = np.std([pump.best_point for pump in estimate.fit.draws], axis=0).tolist()
+    columns: dict[str, Any] = {"bep_flow_m3h": flow_m3h, "bep_flow_sd": flow_sd}
+    if estimate.knows_efficiency:
+        head_m = float(estimate.pump.head.head_m(flow_m3h))
+        columns |= {"bep_head_m": head_m, "bep_efficiency": efficiency, "bep_efficiency_sd": efficiency_sd}
+        columns["specific_speed"] = speed_rpm and specific_speed(speed_rpm, flow_m3h, head_m)
+    return columns
+
+
+def _flows(top_m3h: float, count: int, observed: tuple[float, float] | None) -> tuple[Floats, Bools]:
+    """Even steps from no flow, with the ends of the observed range among them."""
+    flow = np.linspace(0, top_m3h, count)
+    if observed is None:
+        return flow, np.zeros(count, dtype=bool)
+    flow = np.union1d(flow, np.minimum(observed, top_m3h))
+    return flow, (flow >= observed[0]) & (flow <= observed[1])
+
+
+def _rated_points(estimate: PumpEstimate, count: int = _POINTS) -> dict[str, Any]:
+    pump, head, power = estimate.pump, estimate.head, estimate.power
+    flow, observed = _flows(
+        pump.head.runout_m3h, count, estimate.verdict.observed_m3h if estimate.verdict else None
+    )
+    head_m = np.maximum(pump.head.head_m(flow), 0)
+    head_low, head_high = np.maximum(head.curve.band(head.form.terms(flow)), 0)
+    known = np.nan if estimate.fit.power_basis == "typical" else 1.0
+    shaft_kw = known * pump.shaft_kw(flow)
+    shaft_low, shaft_high = known * np.maximum(power.curve.band(power.form.terms(flow)), 0)
+    per_m = hydraulic_kw(flow, 1.0, pump.density_kg_m3) / shaft_kw
+    efficiency = per_m * head_m
+    below = np.hypot(per_m * (head_m - head_low), efficiency * (shaft_high / shaft_kw - 1))
+    above = np.hypot(per_m * (head_high - head_m), efficiency * (1 - shaft_low / shaft_kw))
+    return {
+        "pump": estimate.fit.pump_id,
+        "flow_m3h": flow,
+        "head_m": head_m,
+        "head_low_m": np.minimum(head_low, head_m),
+        "head_high_m": np.maximum(head_high, head_m),
+        "shaft_kw": shaft_kw,
+        "input_kw": estimate.drivetrain.input_kw(shaft_kw),
+        "input_low_kw": estimate.drivetrain.input_kw(np.minimum(shaft_low, shaft_kw)),
+        "input_high_kw": estimate.drivetrain.input_kw(np.maximum(shaft_high, shaft_kw)),
+        "efficiency": efficiency,
+        "efficiency_low": np.maximum(efficiency - below, 0),
+        "efficiency_high": np.minimum(efficiency + above, 1),
+        "observed": observed,
+    }
+
+
+def _drawn_speeds(estimate: PumpEstimate) -> tuple[float, ...]:
+    slowest = estimate.verdict.observed_speed[0] if estimate.verdict else 1.0
+    return (0.85, 0.7, 0.55) if slowest < 0.65 else (0.9, 0.8, 0.7)
+
+
+def _slowed_points(estimate: PumpEstimate, speed: float) -> Columns:
+    rated = _rated_points(estimate, _POINTS // 2 + 1)
+    flow = speed * rated["flow_m3h"]
+    return {
+        "pump": rated["pump"],
+        "speed": speed,
+        "flow_m3h": flow,
+        **{name: speed**2 * rated[name] for name in ("head_m", "head_low_m", "head_high_m")},
+        "efficiency": rated["efficiency"]
+        * speed**3
+        * rated["shaft_kw"]
+        / estimate.pump.shaft_kw(flow, speed),
+        "observed": rated["observed"],
+    }
+
+
+def _system_row(estimate: SystemEstimate) -> dict[str, Any]:
+    fit = estimate.fit
+    row = {
+        "status": fit.status,
+        "reason": fit.reason,
+        "source": fit.source,
+        "static_head_m": fit.static_head_m,
+    }
+    row |= dict(zip(("observed_low_m3h", "observed_high_m3h"), fit.observed_m3h or (None, None), strict=True))
+    if fit.curve is None or estimate.curve is None:
+        return row
+    static_sd, resistance_sd = np.std([(draw.static_head_m, draw.resistance) for draw in fit.draws], axis=0)
+    return row | {
+        "resistance": fit.curve.resistance,
+        "static_head_sd": static_sd,
+        "resistance_sd": resistance_sd,
+        "head_error": estimate.error,
+    }
+
+
+def _system_points(estimate: SystemEstimate) -> Columns:
+    assert estimate.curve is not None
+    observed_m3h = estimate.fit.observed_m3h
+    flow, observed = _flows(
+        1.25 * (observed_m3h[1] if observed_m3h else estimate.reference_m3h), _SYSTEM_POINTS, observed_m3h
+    )
+    terms = estimate.terms(flow)
+    low, high = estimate.curve.band(terms)
+    head_m = estimate.curve.reported @ terms
+    return {"flow_m3h": flow, "head_m": head_m, "head_low_m": low, "head_high_m": high, "observed": observed}

@@ -1,0 +1,76 @@
+"""All that is known of one pump in one period."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pumpanalytics.curves.forms import POWERS, HeadForm, PowerForm
+from pumpanalytics.curves.joint import FittedCurve
+from pumpanalytics.curves.nameplate import Nameplate, is_physical
+from pumpanalytics.curves.types import PumpFit
+from pumpanalytics.curves.uncertainty import GAUGE, POWER_METER, MeterErrors
+from pumpanalytics.curves.verdict import Verdict
+from pumpanalytics.physics.losses import Drivetrain
+from pumpanalytics.physics.pump import Pump
+
+_SHRINKING = (1.0, 0.7, 0.4, 0.2, 0.05)
+
+
+@dataclass(frozen=True)
+class PumpEstimate:
+    """Where `fit` has no pump, `pump` is a typical one moved to the log: good near its duty, and never reported."""
+
+    fit: PumpFit
+    pump: Pump
+    head: FittedCurve
+    power: FittedCurve
+    drivetrain: Drivetrain
+    metered: Drivetrain  # what lies between the power meter and the shaft
+    nameplate: Nameplate | None = None
+    verdict: Verdict | None = None
+    remedy: str | None = None
+    net_of_friction: bool = False
+    mismatch: float | None = None  # see `Guess`
+
+    @property
+    def knows_efficiency(self) -> bool:
+        return self.fit.power_basis != "typical" and not self.net_of_friction
+
+    @property
+    def knows_best_flow(self) -> bool:
+        if self.fit.pump is None:
+            return False
+        return self.fit.status == "anchored" or self.knows_efficiency
+
+
+def with_meter_errors(
+    head: FittedCurve, power: FittedCurve, errors: MeterErrors
+) -> tuple[FittedCurve, FittedCurve]:
+    return (
+        replace(head, curve=head.curve.with_meters(POWERS, errors.flow, GAUGE, errors.head)),
+        replace(power, curve=power.curve.with_meters(POWERS, errors.flow, POWER_METER, errors.power)),
+    )
+
+
+def pump_draws(
+    pump: Pump, head: FittedCurve, power: FittedCurve, range_m3h: tuple[float, float]
+) -> tuple[Pump, ...]:
+    """Equally likely pumps. One that could not exist is drawn back towards the fit until it could."""
+    assert isinstance(head.form, HeadForm) and isinstance(power.form, PowerForm)
+    low, high = range_m3h
+    flow = np.linspace(0.4 * low, min(1.35 * high, 0.95 * pump.head.runout_m3h), 25)
+    changes = (part.curve.draws(part.form.terms(flow), part.form.kept) for part in (head, power))
+    draws = []
+    for of_head, of_power in zip(*changes, strict=True):
+        candidates = (
+            replace(
+                pump,
+                head=head.form.curve(head.curve.reported[: len(of_head)] + share * of_head),
+                power=power.form.curve(
+                    np.resize(power.curve.reported[: len(of_power)] + share * of_power, 3)
+                ),
+            )
+            for share in _SHRINKING
+        )
+        draws.append(next((draw for draw in candidates if is_physical(draw, 1.0)), pump))
+    return tuple(draws)

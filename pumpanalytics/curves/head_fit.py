@@ -1,0 +1,152 @@
+"""The head curves of a station's pumps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pumpanalytics.curves.duty import Duty, Equations
+from pumpanalytics.curves.forms import HeadForm
+from pumpanalytics.curves.joint import (
+    FittedCurve,
+    joint_cells,
+    joint_design,
+    joint_sample,
+    of_pump,
+    uncertain_curves,
+)
+from pumpanalytics.curves.nameplate import LEAST_BEND
+from pumpanalytics.curves.priors import Freedom, Guess, prior_for, stacked
+from pumpanalytics.curves.regression import Prior, Regression, pinned, typical_error
+from pumpanalytics.curves.sharing import share_flows
+from pumpanalytics.curves.verdict import Verdict, describe, judge
+from pumpanalytics.physics.arrays import Floats
+from pumpanalytics.physics.head_curve import HeadCurve
+
+HEAD_STREAM = 1
+_LEAST_ROWS = 3
+_SHARING_PASSES = 8
+_SETTLED = 0.002  # the change in the pumps' flows, over their usual ones, at which sharing stops
+
+
+@dataclass(frozen=True)
+class HeadFit:
+    head: FittedCurve
+    curve: HeadCurve
+    verdict: Verdict | None  # None: it has no steady steps with a flow
+    hidden_resistance: float = 0.0
+
+
+@dataclass(frozen=True)
+class _Problem:
+    duty: Duty
+    equations: Equations
+    guesses: Sequence[Guess]
+    forms: Sequence[HeadForm]
+
+    def priors(self, freedoms: Sequence[Freedom], moves: Sequence[float] | None = None) -> list[Prior]:
+        pumps = zip(self.guesses, self.forms, freedoms, moves or [0.0] * len(freedoms), strict=True)
+        return [
+            prior_for(guess, form, form.coefficients(guess.pump.head), freedom, moved)
+            for guess, form, freedom, moved in pumps
+        ]
+
+    def reported(self, fit: Regression) -> list[Floats]:
+        """Each pump's coefficients, made to bend downwards where they do not."""
+        curves = []
+        for index, (guess, form) in enumerate(zip(self.guesses, self.forms, strict=True)):
+            coefficients = fit.coefficients[of_pump(index)]
+            bend = (
+                -LEAST_BEND
+                * abs(coefficients.sum())
+                * min(1, guess.usual_m3h / guess.pump.best_point[0]) ** 2
+            )
+            if coefficients[2] > bend and form.coefficients(guess.pump.head)[2] < bend:
+                coefficients = pinned(coefficients, fit.covariance[of_pump(index), of_pump(index)], 2, bend)[
+                    0
+                ]
+            usable = coefficients[0] > 0 > coefficients[2]
+            curves.append(coefficients if usable else form.coefficients(guess.pump.head))
+        return curves
+
+    def solve(self, prior: Prior, curves: Sequence[HeadCurve]) -> tuple[Regression, Floats]:
+        """Fit to the flows that the curves share out, and share them out again, until they settle."""
+        duty, equations = self.duty, self.equations
+        flows, start = share_flows(duty, curves), None
+        cells = joint_cells(duty, equations, self.forms, flows.flow_m3h)
+        usual = np.array([[guess.usual_m3h] for guess in self.guesses])
+        for _ in range(_SHARING_PASSES):
+            design = joint_design(duty, equations, self.forms, flows.flow_m3h, flows.influence)
+            fit = Regression.fit(joint_sample(duty, equations, design, cells), prior, start)
+            if not duty.flow_equations.shared.any():
+                break
+            before, start = flows.flow_m3h, fit.coefficients
+            flows = share_flows(duty, self.curves(fit))
+            if np.nanmean(np.abs(flows.flow_m3h - before) / usual) < _SETTLED:
+                break
+        return fit, flows.flow_m3h
+
+    def curves(self, fit: Regression) -> list[HeadCurve]:
+        return [
+            form.curve(coefficients)
+            for form, coefficients in zip(self.forms, self.reported(fit), strict=True)
+        ]
+
+
+def fit_heads(duty: Duty, equations: Equations, guesses: Sequence[Guess], net: bool) -> list[HeadFit]:
+    """First with every curve free, to see which the log shows; then with the others held to their guess's shape.
+
+    `net`: the logged head leaves out friction.
+    """
+    problem = _Problem(duty, equations, guesses, [HeadForm(guess.usual_m3h) for guess in guesses])
+    logged = equations.members.sum(axis=1) >= _LEAST_ROWS
+    if not logged.any():
+        return [_unlogged(problem, index) for index in range(len(guesses))]
+    opened: list[Freedom] = ["free" if has_rows else "unmoved" for has_rows in logged]
+    fit, flow_m3h = problem.solve(stacked(problem.priors(opened)), [guess.pump.head for guess in guesses])
+
+    verdicts, freedoms, moves = {}, list(opened), [0.0] * len(guesses)
+    for index in np.flatnonzero(logged).tolist():
+        guess, form = guesses[index], problem.forms[index]
+        verdict = judge(duty, equations, flow_m3h, fit, index, form)
+        if net and guess.nameplate:
+            verdict = replace(verdict, obstacle="friction")
+        move = float(fit.coefficients[of_pump(index)].sum() / guess.pump.head.head_m(guess.usual_m3h) - 1)
+        verdicts[index], freedoms[index] = verdict, _freedom(verdict, move)
+        moves[index] = 0.0 if freedoms[index] == "less_friction" else move
+    if freedoms != opened:
+        fit, _ = problem.solve(
+            stacked(problem.priors(freedoms, moves)), [guess.pump.head for guess in guesses]
+        )
+    flexible = fit
+    if "free" in freedoms:
+        priors = problem.priors(["flexible" if f == "free" else f for f in freedoms], moves)
+        flexible = Regression(fit.sample, stacked(priors), fit.screening)
+
+    errors, fits = fit.held_out(), []
+    for index, curve in enumerate(uncertain_curves(problem.reported(fit), flexible, HEAD_STREAM)):
+        form = problem.forms[index]
+        head = FittedCurve(form, curve, typical_error(errors[equations.members[index]]))
+        reported = form.curve(curve.reported)
+        hidden = guesses[index].pump.head.c - reported.c if freedoms[index] == "less_friction" else 0.0
+        fits.append(
+            HeadFit(head, reported, verdicts[index], hidden) if logged[index] else _unlogged(problem, index)
+        )
+    return fits
+
+
+def _freedom(verdict: Verdict, move: float) -> Freedom:
+    if verdict.obstacle is None:
+        return "free"
+    if verdict.obstacle == "friction" and move < 0:
+        return "less_friction"
+    return "alike" if verdict.obstacle == "inseparable" else "scaled"
+
+
+def _unlogged(problem: _Problem, index: int) -> HeadFit:
+    duty, guess = problem.duty, problem.guesses[index]
+    prior = problem.priors(["unmoved"] * len(problem.guesses))[index]
+    flow_m3h = share_flows(duty, [guess.pump.head for guess in problem.guesses]).flow_m3h
+    known = np.flatnonzero(flow_m3h[index] * duty.speed[index] > 0)
+    verdict = describe(duty, index, known, flow_m3h, "no_head") if len(known) >= _LEAST_ROWS else None
+    return HeadFit(FittedCurve.unfitted(problem.forms[index], prior, HEAD_STREAM), guess.pump.head, verdict)

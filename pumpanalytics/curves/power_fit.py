@@ -1,0 +1,199 @@
+"""The shaft power curves of a station's pumps, each by the law that predicts best."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pumpanalytics.curves.duty import Duty, Equations
+from pumpanalytics.curves.forms import PowerForm
+from pumpanalytics.curves.head_fit import HeadFit
+from pumpanalytics.curves.joint import (
+    FittedCurve,
+    joint_cells,
+    joint_design,
+    joint_sample,
+    of_pump,
+    uncertain_curves,
+)
+from pumpanalytics.curves.nameplate import is_physical
+from pumpanalytics.curves.priors import Freedom, Guess, prior_for, stacked
+from pumpanalytics.curves.regression import Prior, Regression, Screening, pinned, typical_error
+from pumpanalytics.curves.sharing import apportioned
+from pumpanalytics.curves.verdict import LEAST_SPAN
+from pumpanalytics.physics.arrays import Floats, Ints
+from pumpanalytics.physics.losses import Drivetrain
+from pumpanalytics.physics.pump import Pump
+
+POWER_STREAM = 2
+_LEAST_ROWS = 3
+_SEVERAL_SPEEDS = 0.1  # the least range of speed that can tell the laws apart
+_CLEARLY_BETTER = 0.95  # a rival law's held-out error over the usual one's
+_VISCOUS_BENDS = (0.0, 0.12)
+_LEAST_SHUTOFF = 0.2  # power at no flow, over that at the usual flow
+
+
+@dataclass(frozen=True)
+class PowerFit:
+    power: FittedCurve
+    pump: Pump  # with its head curve
+
+
+@dataclass(frozen=True)
+class _Problem:
+    duty: Duty
+    equations: Equations  # of shaft power
+    flow_m3h: Floats
+    cells: Ints
+    guesses: Sequence[Guess]
+    heads: Sequence[HeadFit]
+
+    def prior(self, forms: Sequence[PowerForm], freedoms: Sequence[Freedom]) -> Prior:
+        return stacked([_prior(*pump) for pump in zip(self.guesses, forms, freedoms, strict=True)])
+
+    def solve(
+        self, forms: Sequence[PowerForm], freedoms: Sequence[Freedom], screening: Screening | None = None
+    ) -> Regression:
+        design = joint_design(self.duty, self.equations, forms, self.flow_m3h)
+        sample, prior = (
+            joint_sample(self.duty, self.equations, design, self.cells),
+            self.prior(forms, freedoms),
+        )
+        return Regression(sample, prior, screening) if screening else Regression.fit(sample, prior)
+
+    def pump(self, index: int, form: PowerForm, coefficients: Floats) -> Pump:
+        head, density = self.heads[index], self.guesses[index].pump.density_kg_m3
+        return Pump(
+            head.curve, form.curve(coefficients), form.slowdown_exponent, density, head.hidden_resistance
+        )
+
+    def reported(self, fit: Regression, index: int, form: PowerForm) -> Floats:
+        """Where the best fit goes wrong beyond the logged range, the best straight line that does not."""
+        best = fit.coefficients[of_pump(index)]
+        covariance = fit.covariance[of_pump(index), of_pump(index)]
+        least = _LEAST_SHUTOFF * best.sum()
+        if form.law == "viscous" or np.linalg.matrix_rank(covariance) < 3:
+            return best
+        straight = pinned(best, covariance, 2, 0.0)
+        options = [best, pinned(best, covariance, 0, least)[0], straight[0], pinned(*straight, 0, least)[0]]
+        options.append(pinned(*straight, 1, 0.0)[0])
+        return next(
+            (c for c in options if c[0] >= 0.999 * least and is_physical(self.pump(index, form, c))), best
+        )
+
+
+def fit_powers(
+    duty: Duty,
+    equations: Equations,
+    flow_m3h: Floats,
+    guesses: Sequence[Guess],
+    heads: Sequence[HeadFit],
+    metered: Sequence[Drivetrain],
+) -> list[PowerFit]:
+    """`equations` are of electric power, and `metered` is what lies between each pump's meter and its shaft."""
+    forms = [
+        PowerForm(g.usual_m3h, "affinity", g.pump.slowdown_exponent, g.pump.best_point[1]) for g in guesses
+    ]
+    logged = equations.members.sum(axis=1) >= _LEAST_ROWS
+    if not logged.any():
+        return [_unlogged(*pump) for pump in zip(guesses, heads, forms, strict=True)]
+    equations, guesses = _at_the_shaft(duty, equations, flow_m3h, guesses, metered)
+    problem = _Problem(
+        duty, equations, flow_m3h, joint_cells(duty, equations, forms, flow_m3h), guesses, heads
+    )
+    freedoms = [_freedom(*pump) for pump in zip(guesses, heads, logged.tolist(), strict=True)]
+    fit = problem.solve(forms, freedoms)
+    if (np.abs(duty.speed[duty.speed > 0] - 1) > 0.01).any():
+        for index, form in enumerate(forms):
+            best = problem.pump(index, form, problem.reported(fit, index, form)).best_point[1]
+            forms[index] = replace(form, best_efficiency=best) if 0.05 < best < 1 else form
+        forms, fit = _best_laws(problem, forms, freedoms, fit.screening)
+    flexible = fit
+    if "free" in freedoms:
+        prior = problem.prior(forms, ["flexible" if f == "free" else f for f in freedoms])
+        flexible = Regression(fit.sample, prior, fit.screening)
+
+    errors, fits = fit.held_out(), []
+    reported = [problem.reported(fit, index, form) for index, form in enumerate(forms)]
+    for index, curve in enumerate(uncertain_curves(reported, flexible, POWER_STREAM)):
+        power = FittedCurve(forms[index], curve, typical_error(errors[equations.members[index]]))
+        fitted = PowerFit(power, problem.pump(index, forms[index], curve.reported))
+        fits.append(fitted if logged[index] else _unlogged(guesses[index], heads[index], forms[index]))
+    return fits
+
+
+def _best_laws(
+    problem: _Problem, usual: Sequence[PowerForm], freedoms: Sequence[Freedom], screening: Screening
+) -> tuple[list[PowerForm], Regression]:
+    """For each pump that ran at several speeds, the law with the least held-out error."""
+    fit = problem.solve(usual, freedoms, screening)
+    speeds = [head.verdict.observed_speed if head.verdict else (1, 1) for head in problem.heads]
+    open_to = [
+        f == "free" and fast - slow >= _SEVERAL_SPEEDS
+        for f, (slow, fast) in zip(freedoms, speeds, strict=True)
+    ]
+    if not any(open_to):
+        return list(usual), fit
+
+    def errors_of(trial: Regression) -> list[float]:
+        errors = trial.held_out()
+        return [typical_error(errors[own]) or 0.0 for own in problem.equations.members]
+
+    chosen, to_beat = list(usual), [_CLEARLY_BETTER * error for error in errors_of(fit)]
+    for bend in (None, *_VISCOUS_BENDS):
+        forms = [
+            PowerForm(form.reference_m3h, "affinity" if bend is None else "viscous", bend=bend or 0.0)
+            if rival
+            else form
+            for form, rival in zip(usual, open_to, strict=True)
+        ]
+        trial = problem.solve(forms, freedoms, screening)
+        for index, (form, error) in enumerate(zip(forms, errors_of(trial), strict=True)):
+            if error < to_beat[index] and is_physical(
+                problem.pump(index, form, problem.reported(trial, index, form))
+            ):
+                chosen[index], to_beat[index] = form, error
+    return chosen, fit if chosen == list(usual) else problem.solve(chosen, freedoms, screening)
+
+
+def _at_the_shaft(
+    duty: Duty,
+    equations: Equations,
+    flow_m3h: Floats,
+    guesses: Sequence[Guess],
+    metered: Sequence[Drivetrain],
+) -> tuple[Equations, list[Guess]]:
+    """The equations less motor and drive losses, and the guesses with no declared power brought near them."""
+    speed = np.where(duty.speed > 0, duty.speed, np.nan)
+    expected = np.array([g.pump.shaft_kw(q, s) for g, q, s in zip(guesses, flow_m3h, speed, strict=True)])
+    shaft_kw, moved = apportioned(equations, expected), list(guesses)
+    for index, (guess, drivetrain) in enumerate(zip(guesses, metered, strict=True)):
+        known = np.isfinite(shaft_kw[index])
+        shaft_kw[index, known] = drivetrain.shaft_kw(shaft_kw[index, known], speed[index, known])
+        if known.any() and not (guess.nameplate and guess.nameplate.has_power):
+            ratio = max(float(np.median(shaft_kw[index, known] / expected[index, known])), 1e-3)
+            form = PowerForm(guess.usual_m3h)
+            power = form.curve(ratio * form.coefficients(guess.pump.power))
+            moved[index] = guess.with_pump(replace(guess.pump, power=power))
+    value = np.where(equations.members, shaft_kw[:, equations.column], 0).sum(axis=0)
+    return replace(equations, value=value), moved
+
+
+def _freedom(guess: Guess, head: HeadFit, logged: bool) -> Freedom:
+    if not logged or head.verdict is None:
+        return "unmoved"
+    obstacle = head.verdict.obstacle
+    if obstacle is None or (
+        head.verdict.span >= LEAST_SPAN and (obstacle == "no_head" or guess.source != "catalogue")
+    ):
+        return "free"
+    return "alike" if obstacle == "inseparable" else "scaled"
+
+
+def _prior(guess: Guess, form: PowerForm, freedom: Freedom) -> Prior:
+    return prior_for(guess, form, form.coefficients(guess.pump.power), freedom)
+
+
+def _unlogged(guess: Guess, head: HeadFit, form: PowerForm) -> PowerFit:
+    power = FittedCurve.unfitted(form, _prior(guess, form, "unmoved"), POWER_STREAM)
+    return PowerFit(power, replace(guess.pump, head=head.curve, hidden_resistance=head.hidden_resistance))

@@ -1,0 +1,128 @@
+"""Why a pump's curve has its status, and the test that would settle it."""
+
+import numpy as np
+
+from pumpanalytics.curves.nameplate import Nameplate
+from pumpanalytics.curves.verdict import Verdict
+from pumpanalytics.signals.types import PumpSignals, Signals, is_logged
+from pumpanalytics.text import Text, join, say
+
+_TEST_SHARES = (0.85, 0.7, 0.55, 0.4)  # of the usual flow
+_LEAST_HOLD_MIN = 10
+_STEPS_HELD = 6  # enough for three steady ones between two changes
+
+
+def no_data_reason(signals: Signals, pump: PumpSignals) -> Text:
+    if not len(signals):
+        return say("The log has no readings in this period.")
+    if not is_logged(pump.running):
+        return say(
+            "The log does not show when pump {pump} ran. Add its running, speed or power channel.",
+            pump=pump.id,
+        )
+    running = pump.running > 0
+    if not running.any():
+        return say("Pump {pump} did not run in this period.", pump=pump.id)
+    if not is_logged(pump.speed[running]):
+        return say(
+            "Pump {pump} has a drive, but its speed is not logged. Add its speed channel.", pump=pump.id
+        )
+    if not (is_logged(signals.flow_m3h[running]) or is_logged(pump.flow_m3h[running])):
+        return say(
+            "No flow is logged for pump {pump}. Add a flow or volume channel or, at a wet well, "
+            "suction_level and wet_well_area.",
+            pump=pump.id,
+        )
+    return say(
+        "Pump {pump} has too few steady readings with a flow of its own. Log at least five readings in each "
+        "run, and the state and speed of every pump that shares its meter.",
+        pump=pump.id,
+    )
+
+
+def fitted_reason(pump_id: str, verdict: Verdict, net: bool) -> Text:
+    low, high = verdict.observed_m3h
+    fitted = say(
+        "The curve of pump {pump} is fitted to the log from {low:flow} to {high:flow} at rated speed, and is "
+        "an extrapolation outside that range.",
+        pump=pump_id,
+        low=low,
+        high=high,
+    )
+    return join([fitted, _friction()]) if net else fitted
+
+
+def obstacle_reason(pump_id: str, verdict: Verdict, efficiency: float) -> Text:
+    low, high = verdict.observed_m3h
+    match verdict.obstacle:
+        case "no_head":
+            return say("No head is logged for pump {pump}.", pump=pump_id)
+        case "inseparable":
+            return say(
+                "Pump {pump} shares a meter, and ran too seldom alone or in other company to be told from the rest.",
+                pump=pump_id,
+            )
+        case "narrow":
+            return say(
+                "Pump {pump} ran at nearly one point of its curve, {low:flow} to {high:flow} at rated speed, "
+                "so the log does not show the curve's shape.",
+                pump=pump_id,
+                low=low,
+                high=high,
+            )
+        case "not_falling":
+            return say(
+                "The logged head of pump {pump} does not fall as its flow rises, so the readings do not lie "
+                "on one pump curve. Its speed may vary unlogged, or a gauge may sit beyond a valve.",
+                pump=pump_id,
+            )
+        case "scattered":
+            return say(
+                "The readings of pump {pump} scatter too widely to show its curve's slope.", pump=pump_id
+            )
+        case "impossible":
+            return say(
+                "The readings would make pump {pump} {efficiency:share} efficient at its best, which no pump is.",
+                pump=pump_id,
+                efficiency=efficiency,
+            )
+    return _friction()
+
+
+def anchoring_reason(nameplate: Nameplate, verdict: Verdict) -> Text:
+    if verdict.obstacle == "no_head":
+        return say("Its head curve is the declared one, unchecked.")
+    if nameplate.source == "catalogue":
+        return say("The curve keeps the catalogue's shape, moved to the log.")
+    return say("The curve has a typical shape about the rated point, moved to the log.")
+
+
+def remedy_for(pump_id: str, verdict: Verdict, step_s: float, declared: bool) -> Text:
+    match verdict.obstacle:
+        case "no_head" | "friction":
+            return say(
+                "Log the pressure at the outlet of pump {pump}, and the pressure or level at its inlet.",
+                pump=pump_id,
+            )
+        case "impossible":
+            return say(
+                "Check the units and scales of its flow, pressure and power channels, and its motor_efficiency."
+            )
+    usual = sum(verdict.observed_m3h) / 2 * verdict.observed_speed[1]
+    flows = {f"q{index}": usual * share for index, share in enumerate(_TEST_SHARES)}
+    test = say(
+        "A step test would settle it. Run pump {pump} alone at its top speed, close the valve beyond the "
+        "discharge gauge in steps to about {q0:flow}, {q1:flow}, {q2:flow} and {q3:flow}, and hold each for "
+        "{minutes:minute|minutes} while the log runs. Stay above the maker's minimum flow.",
+        pump=pump_id,
+        minutes=max(_LEAST_HOLD_MIN, int(np.ceil(_STEPS_HELD * step_s / 60))),
+        **flows,
+    )
+    return test if declared else join([test, say("Or add the pump's catalogue curve to the station file.")])
+
+
+def _friction() -> Text:
+    return say(
+        "Head is taken from levels, so it leaves out the pipe's friction: the pump itself gives more head, "
+        "and is more efficient, than this curve shows."
+    )

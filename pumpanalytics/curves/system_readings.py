@@ -1,0 +1,164 @@
+"""The readings that bear on the system curve, and whether they trace the system or the pump."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pumpanalytics.curves.duty import Duty, combination, tracking_stride
+from pumpanalytics.curves.regression import renumbered
+from pumpanalytics.physics.arrays import Bools, Floats, Ints
+from pumpanalytics.signals.types import Signals, is_logged
+from pumpanalytics.workspace import Station
+
+WIDE_SPAN = 0.2  # of the highest flow
+_MAIN_SHARE = 0.1  # of the running time, for a set of pumps to count
+_ONE_SPEED = 0.02
+_SETTLING_S = 120  # for the surge after a stop to die away
+_LEAST_STOPS = 5
+_CELL_WIDTH = 0.05
+
+
+def spread(values: Floats) -> float:
+    low, high = np.quantile(values, [0.1, 0.9])
+    return float(high - low)
+
+
+@dataclass(frozen=True)
+class SystemReadings:
+    """Heads lie beyond the valve where that is logged, and are moved to the mean water level."""
+
+    rows: Ints  # steady running
+    flow_m3h: Floats
+    nearby_m3h: Floats  # the flow in the neighbouring steps, whose noise is not this reading's
+    head_m: Floats
+    outlet_m: Floats  # the delivery side alone; NaN where only the difference is logged
+    speed: Floats  # the running pumps' mean; NaN where it is not logged
+    pumps: Ints  # the same number for the same running pumps
+    stopped_rows: Ints  # empty unless the gauge still shows the main when the pumps stand
+    stopped_m: Floats
+    beyond_valve: bool
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def usual_m(self) -> float:
+        return float(np.median(self.head_m))
+
+    @cached_property
+    def _main_sets(self) -> list[Bools]:
+        return [
+            self.pumps == key for key in np.flatnonzero(np.bincount(self.pumps) >= _MAIN_SHARE * len(self))
+        ]
+
+    def _at_one_speed(self, among: Bools) -> bool:
+        return is_logged(self.speed[among]) and spread(self.speed[among & (self.speed > 0)]) < _ONE_SPEED
+
+    def _rise(self, values: Floats, among: Bools) -> float:
+        """How far `values` rise from the lowest to the highest fifth of the flows, over the usual head."""
+        flow, values = self.nearby_m3h[among], values[among]
+        low, high = np.quantile(flow, [0.2, 0.8])
+        return float(np.median(values[flow >= high]) - np.median(values[flow <= low])) / self.usual_m
+
+    def _is_wide(self, among: Bools) -> bool:
+        return spread(self.nearby_m3h[among]) >= 0.75 * WIDE_SPAN * np.quantile(self.nearby_m3h[among], 0.9)
+
+    @cached_property
+    def traces_pump(self) -> bool:
+        """Whether the same pumps give less head at more flow, and no change of water level explains it."""
+        for among in filter(self._is_wide, self._main_sets):
+            fixed = self._at_one_speed(among) and not self.beyond_valve
+            limit = 0.005 if fixed else -0.02
+            rise = self._rise(self.head_m, among)
+            swings = len(self.stopped_m) and spread(self.stopped_m) >= max(-0.6 * rise, 0.02) * self.usual_m
+            if rise < limit and not swings and not self._rise(self.outlet_m, among) >= limit:
+                return True
+        return False
+
+    @cached_property
+    def holds_pressure(self) -> bool:
+        """Whether the delivery side keeps one pressure over a wide range of flow."""
+        everywhere = np.ones(len(self), dtype=bool)
+        outlet = self.outlet_m if is_logged(self.outlet_m) else self.head_m
+        return self._is_wide(everywhere) and abs(self._rise(outlet, everywhere)) < 0.015
+
+    def cells(self) -> Ints:
+        """Fixed-speed pumps move along their own curve as levels swing, so each set of them is one point."""
+        by_flow = np.round(self.nearby_m3h / (_CELL_WIDTH * np.quantile(self.nearby_m3h, 0.95)))
+        keys = np.minimum(by_flow, 999).astype(np.int64)
+        if not self.beyond_valve:
+            sets, first = np.unique(self.pumps, return_index=True)
+            for key in sets[np.argsort(first)]:
+                if self._at_one_speed(among := self.pumps == key):
+                    keys[among] = 1000 + key
+        return renumbered(keys)
+
+
+def system_readings(station: Station, signals: Signals, duty: Duty) -> SystemReadings:
+    beyond_valve = is_logged(signals.delivery_head_m[duty.rows])
+    outlet = signals.delivery_head_m if beyond_valve else signals.discharge_head_m
+
+    def head_at(rows: Ints) -> Floats:
+        return outlet[rows] - signals.suction_head_m[rows] if beyond_valve else signals.head_m[rows]
+
+    kept = duty.settled & duty.steady.any(axis=0) & (duty.flow_m3h > 0) & (head_at(duty.rows) > 0)
+    rows, steady, flow = duty.rows[kept], duty.steady[:, kept], duty.flow_m3h[kept]
+    stopped = _stopped_rows(signals)
+    stopped = stopped[np.isfinite(head_at(stopped))]
+    gauge_m = outlet[stopped] - _gauge_elevation_m(station, beyond_valve)
+    swing = _level_swing(station, signals, rows, flow, np.concatenate([rows, stopped]))
+    head_m, stopped_m = head_at(rows) - swing[: len(rows)], head_at(stopped) - swing[len(rows) :]
+    if not (len(rows) and _shows_the_main(stopped_m, gauge_m, float(np.median(head_m)))):
+        stopped, stopped_m = stopped[:0], stopped_m[:0]
+    count = steady.sum(axis=0)
+    return SystemReadings(
+        rows=rows,
+        flow_m3h=flow,
+        nearby_m3h=flow * np.where(steady, duty.nearby[:, kept], 0).sum(axis=0) / count,
+        head_m=head_m,
+        outlet_m=outlet[rows],
+        speed=duty.speed[:, kept].sum(axis=0) / count,
+        pumps=renumbered(combination(steady)),
+        stopped_rows=stopped,
+        stopped_m=stopped_m,
+        beyond_valve=beyond_valve,
+    )
+
+
+def _stopped_rows(signals: Signals) -> Ints:
+    stopped = np.logical_and.reduce([pump.running == 0 for pump in signals.pumps])
+    rows = np.flatnonzero(stopped)
+    rows = rows[:: tracking_stride(3 * len(rows), signals.step_s)]
+    settling = max(1, round(_SETTLING_S / signals.step_s))
+    rows = rows[(rows >= settling) & (rows < len(signals) - 1)]
+    return rows[stopped[rows - settling] & stopped[rows - 1] & stopped[rows + 1]]
+
+
+def _gauge_elevation_m(station: Station, beyond_valve: bool) -> float:
+    wanted = "delivery_pressure" if beyond_valve else "discharge_pressure"
+    return next((channel.elevation_m for _, role, channel in station.all_channels() if role == wanted), 0.0)
+
+
+def _level_swing(station: Station, signals: Signals, running: Ints, flow_m3h: Floats, rows: Ints) -> Floats:
+    """How far the logged water levels put the static head above its flow-weighted mean."""
+    lift = signals.static_head_m
+    if not len(running):
+        return np.zeros(len(rows))
+    if not np.ptp(np.nan_to_num(lift[running])):
+        if not any(role == "suction_level" for _, role, _ in station.all_channels()):
+            return np.zeros(len(rows))
+        lift = -signals.suction_head_m
+    known = np.isfinite(lift[running])
+    mean = np.average(lift[running][known], weights=flow_m3h[known]) if known.any() else np.nan
+    return np.nan_to_num(lift[rows] - mean)
+
+
+def _shows_the_main(stopped_m: Floats, gauge_m: Floats, running_m: float) -> bool:
+    """A gauge before the check valve falls to the suction side or to the air, and a network drains."""
+    if len(stopped_m) < _LEAST_STOPS:
+        return False
+    vented = is_logged(gauge_m) and abs(np.nanmedian(gauge_m)) < 0.05 * running_m
+    return (
+        not vented and 0.05 < np.median(stopped_m) / running_m < 1.03 and spread(stopped_m) < 0.3 * running_m
+    )

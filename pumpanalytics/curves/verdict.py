@@ -1,0 +1,101 @@
+"""Whether a log shows a pump's curve, and if not, why not."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from pumpanalytics.curves.duty import Duty, Equations
+from pumpanalytics.curves.forms import HeadForm
+from pumpanalytics.curves.joint import of_pump
+from pumpanalytics.curves.regression import Regression, robust_sd
+from pumpanalytics.physics.arrays import Floats, Ints
+
+Obstacle = Literal["no_head", "inseparable", "narrow", "not_falling", "scattered", "friction", "impossible"]
+
+LEAST_SPAN = 0.2  # of the highest flow over speed
+_LEAST_DROP = 0.015  # of head, across the range
+_GREATEST_LEVEL_SD = 0.03
+_ROWS_OF_A_LOG = 60  # fewer are a table of test points, and each counts alone
+
+
+@dataclass(frozen=True)
+class Verdict:
+    obstacle: Obstacle | None  # None: the log shows the curve
+    observed_m3h: tuple[float, float]  # flow over speed
+    observed_speed: tuple[float, float]
+    span: float  # of the flows that the pump held, free of noise, over the highest
+    hours: float
+
+
+def describe(
+    duty: Duty,
+    index: int,
+    columns: Ints,
+    flow_m3h: Floats,
+    obstacle: Obstacle | None,
+    span: float | None = None,
+) -> Verdict:
+    """The range of a pump's steps in these columns of the duty."""
+    speed = duty.speed[index, columns]
+    low, high = np.quantile(flow_m3h[index, columns] / speed, [0.005, 0.995]).tolist()
+    slow, fast = np.quantile(speed, [0.005, 0.995]).tolist()
+    hours = float(duty.hours[np.isfinite(flow_m3h[index] + duty.speed[index])].sum())
+    return Verdict(obstacle, (low, high), (slow, fast), 1 - low / high if span is None else span, hours)
+
+
+def judge(
+    duty: Duty, equations: Equations, flow_m3h: Floats, fit: Regression, index: int, form: HeadForm
+) -> Verdict:
+    """`fit` leaves every pump's curve free."""
+    own = equations.members[index]
+    with np.errstate(invalid="ignore"):
+        rated = np.where(own, (flow_m3h[index] / duty.speed[index])[equations.column], 0)
+    cell_m3h = fit.cell_means(rated)
+    visited = cell_m3h > 0
+    held = visited & (fit.trust > 0.3) & (fit.counts > (2.2 if own.sum() >= _ROWS_OF_A_LOG else 0.3))
+    held = held if held.any() else visited
+    if not held.any():
+        return describe(duty, index, equations.column[own], flow_m3h + 1e-6, "narrow", 0.0)
+    low, high = cell_m3h[held].min(), cell_m3h[held].max()
+    believed = own & held[fit.sample.cell] & (fit.screening.weight > 0.2)
+    believed = believed if believed.any() else own
+    span = float(1 - low / high)
+
+    coefficients, covariance = (
+        fit.coefficients[of_pump(index)],
+        fit.covariance[of_pump(index), of_pump(index)],
+    )
+    start, middle, end = form.terms(np.array([low, (low + high) / 2, high])).T
+    head_m = float(coefficients @ middle)
+    drop_m = float(coefficients @ (start - end))
+    obstacle: Obstacle | None = None
+    if (
+        not _is_separable(duty, equations, index)
+        or middle @ covariance @ middle > (_GREATEST_LEVEL_SD * head_m) ** 2
+    ):
+        obstacle = "inseparable" if equations.shared[own].any() else "scattered"
+    if not equations.shared[own].any() or obstacle is None:
+        scatter = robust_sd(fit.sample.residual(fit.coefficients)[own])
+        if span < LEAST_SPAN:
+            obstacle = "narrow"
+        elif drop_m < _LEAST_DROP * head_m or coefficients[0] < 0.5 * head_m:
+            obstacle = "not_falling"
+        elif drop_m < max(4 * np.sqrt((start - end) @ covariance @ (start - end)), 2.5 * scatter * head_m):
+            obstacle = "scattered"
+    return describe(duty, index, equations.column[believed], flow_m3h, obstacle, span)
+
+
+def _is_separable(duty: Duty, equations: Equations, index: int) -> bool:
+    """Whether the pump ran in enough different company, or at enough different speeds, to be told from the rest."""
+    if not equations.shared.any():
+        return True
+    speeds = np.where(equations.members, duty.speed[:, equations.column], 0)
+    speeds = speeds / speeds.max(axis=0)
+    products = np.einsum("in,jn->ij", speeds, speeds)
+    others = np.arange(len(speeds)) != index
+    explained = (
+        products[index, others] @ np.linalg.pinv(products[others][:, others]) @ products[others, index]
+    )
+    # What the others' speeds leave unexplained counts in steps; noise in the speeds adds a little in each.
+    return bool(products[index, index] - explained > 2 + 1e-4 * products[index, index])
