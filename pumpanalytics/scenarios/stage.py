@@ -1,8 +1,26 @@
-"""From a station's baseline and its curves to predictions."""
+"""From a station's baseline and its curves to predictions and a recommendation."""
+
+from collections.abc import Iterator
+from dataclasses import replace
 
 from pumpanalytics.curves.types import StationCurves
+from pumpanalytics.findings import Refusal
 from pumpanalytics.outputs import StageOutput
-from pumpanalytics.scenarios.types import Predictions
+from pumpanalytics.scenarios import tables
+from pumpanalytics.scenarios.accounts import energy_parts_kwh
+from pumpanalytics.scenarios.advice import advise
+from pumpanalytics.scenarios.duty import Duty
+from pumpanalytics.scenarios.duty_tables import duty_tables
+from pumpanalytics.scenarios.logged import Surroundings
+from pumpanalytics.scenarios.model import StationModel, calibrate
+from pumpanalytics.scenarios.notes import station_assumptions
+from pumpanalytics.scenarios.options import LEAST_DAYS, Option
+from pumpanalytics.scenarios.prediction import predict
+from pumpanalytics.scenarios.prices import Prices
+from pumpanalytics.scenarios.proposals import propose
+from pumpanalytics.scenarios.types import NoPrediction, Prediction, Predictions
+from pumpanalytics.scenarios.typical_day import typical_duty, typical_model
+from pumpanalytics.signals.periods import split_periods
 from pumpanalytics.signals.types import Signals
 from pumpanalytics.workspace import Station
 
@@ -10,8 +28,92 @@ from pumpanalytics.workspace import Station
 def predict_station(
     station: Station, signals: Signals, curves: StationCurves
 ) -> tuple[Predictions, StageOutput]:
-    return {}, StageOutput()
+    baseline = split_periods(station, signals)["baseline"]
+    try:
+        model = calibrate(station, baseline, curves.get("baseline"))
+    except NoPrediction as why:
+        return _refused(station, Surroundings.of(station, baseline).duty(baseline), why.refusal, "logs")
+    return _assess(model, "logs")
 
 
 def study_without_logs(station: Station) -> StageOutput:
-    return StageOutput()
+    """The same study from the catalogue, the system and `[profile]`, with the declared curves' tables."""
+    if station.profile is None:
+        raise ValueError("A station with no logs needs a [profile].")
+    from pumpanalytics.curves.declared import declared_curves
+
+    curves, declared = declared_curves(station)
+    duty = typical_duty(station, station.profile)
+    try:
+        output = _assess(typical_model(station, station.profile, duty, curves), "profile")[1]
+    except NoPrediction as why:
+        output = replace(_refused(station, duty, why.refusal, "profile")[1], refusals=[why.refusal])
+    return StageOutput(
+        tables={**declared.tables, **output.tables},
+        assumptions=[*declared.assumptions, *output.assumptions],
+        refusals=[*declared.refusals, *output.refusals],
+    )
+
+
+def _refused(station: Station, duty: Duty, refusal: Refusal, basis: str) -> tuple[Predictions, StageOutput]:
+    """Only a scenario that was asked for makes the station's status partial."""
+    advice = advise(station, None, [], [refusal])
+    rows = {
+        "predictions": [
+            tables.refused_row(scenario, refusal, proposed=False) for scenario in station.scenarios
+        ],
+        "recommendations": [tables.advice_row(station, advice, None, []) | {"basis": basis}],
+    }
+    output = StageOutput(
+        rows | duty_tables(duty, None, None), refusals=[refusal] if station.scenarios else []
+    )
+    return {scenario.name: refusal for scenario in station.scenarios}, output
+
+
+def _assess(model: StationModel, basis: str) -> tuple[Predictions, StageOutput]:
+    station, prices, proposed = model.station, Prices.of(model), not model.station.scenarios
+    refusals: list[Refusal] = []
+    try:
+        scenarios = propose(model) if proposed else list(station.scenarios)
+    except NoPrediction as why:
+        scenarios, refusals = [], [why.refusal]
+    predictions: dict[str, Prediction | Refusal] = {}
+    options: dict[str, Option] = {}
+    for scenario in scenarios:
+        try:
+            predictions[scenario.name] = prediction = predict(model, scenario)
+            options[scenario.name] = Option(model, prices, scenario, prediction, proposed)
+        except NoPrediction as why:
+            predictions[scenario.name] = why.refusal
+            refusals.append(why.refusal)
+    found = list(options.values())
+    advice = tables.advice_row(station, advise(station, model, found, refusals), prices, found)
+    rows = {
+        "predictions": [
+            tables.refused_row(scenario, outcome, proposed)
+            if isinstance(outcome := predictions[scenario.name], Refusal)
+            else tables.option_row(options[scenario.name], found)
+            for scenario in scenarios
+        ],
+        "prediction_notes": [
+            {"scenario": option.scenario.name, "message": note}
+            for option in found
+            for note in (*option.prediction.notes, *option.cost_notes())
+        ],
+        "recommendations": [advice | tables.present_columns(model, prices, found) | {"basis": basis}],
+        "option_energy": list(_energy_rows(model, found)),
+    }
+    output = StageOutput(
+        tables=rows | duty_tables(model.baseline, model, prices),
+        assumptions=[*station_assumptions(model, scenarios), *prices.assumptions()] if found else [],
+        refusals=[] if proposed else list(dict.fromkeys(refusals)),
+    )
+    return predictions, output
+
+
+def _energy_rows(model: StationModel, options: list[Option]) -> Iterator[tables.Row]:
+    if model.days >= LEAST_DAYS:
+        today = energy_parts_kwh(model, model.present)
+        today["pump"] += model.baseline_kwh - sum(today.values())
+        yield tables.energy_row(model, None, today)
+        yield from (tables.energy_row(model, o.scenario.name, o.prediction.energy_kwh) for o in options)

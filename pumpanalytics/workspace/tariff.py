@@ -47,6 +47,10 @@ class Tariff(Table):
     co2_kg_per_kwh: float | None = Field(None, ge=0)
     discount_rate: Share | None = None
     years: int | None = Field(None, ge=1, le=100)  # over which options are appraised
+    drive_cost_per_kw: float | None = Field(
+        None, ge=0
+    )  # installed, by motor rating, where no cost is declared
+    pump_cost_per_kw: float | None = Field(None, ge=0)
 
     def prices(self, local_time: Times) -> Floats:
         """The price of a kWh at each wall-clock time; NaN with no tariff."""

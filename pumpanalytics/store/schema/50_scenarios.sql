@@ -76,3 +76,14 @@ CREATE TABLE speed_gains (station TEXT, pump TEXT, control TEXT, flow_cut DOUBLE
 CREATE TABLE specific_energy (
     station TEXT, pump TEXT, speed DOUBLE, flow_m3h DOUBLE, head_m DOUBLE, input_kw DOUBLE, kwh_per_m3 DOUBLE,
     allowed BOOLEAN, least BOOLEAN, direct_kwh_per_m3 DOUBLE);
+
+-- The stations that have a change to make, the best first: by net present value, or by kWh where it is unknown or the
+-- stations' currencies differ.
+CREATE VIEW fleet_ranking AS
+SELECT
+    rank() OVER (ORDER BY
+        CASE WHEN (SELECT count(DISTINCT coalesce(currency, '')) FROM recommendations WHERE npv IS NOT NULL) = 1
+            THEN npv END DESC NULLS LAST,
+        annual_saved_kwh DESC) AS rank,
+    station, scenario, annual_saved_kwh, annual_saved_cost, annual_saved_co2_kg, investment, payback_years, npv, currency
+FROM recommendations WHERE verdict = 'change' ORDER BY rank, station;

@@ -1,0 +1,21 @@
+"""Full speed at the needed head; the excess flow returns."""
+
+import numpy as np
+
+from pumpanalytics.scenarios.controls import Control
+from pumpanalytics.scenarios.lineups import with_fewest
+from pumpanalytics.scenarios.sharing import Operation
+from pumpanalytics.scenarios.site import Site
+from pumpanalytics.text import say
+
+
+def operate(site: Site) -> Operation:
+    return with_fewest(site, lambda site, on: site.deliver(on, least_m3h=np.inf))
+
+
+CONTROL = Control(
+    operate,
+    say("The pumps run at full speed, and a bypass returns the flow that is not needed."),
+    varies_speed=False,
+    follows_inflow=True,
+)

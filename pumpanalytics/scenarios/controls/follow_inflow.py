@@ -1,0 +1,12 @@
+"""Speed matches a wet well's inflow, and the pump cycles at its least flow below that."""
+
+from pumpanalytics.scenarios.controls import Control
+from pumpanalytics.scenarios.lineups import matching, with_fewest
+from pumpanalytics.text import say
+
+CONTROL = Control(
+    lambda site: with_fewest(site, matching),
+    say("Speed matches the inflow. Below the least flow allowed, the pump cycles at that flow."),
+    needs_storage=True,
+    follows_inflow=True,
+)

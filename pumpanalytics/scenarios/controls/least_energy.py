@@ -1,0 +1,58 @@
+"""The best combination and speeds; with storage, the flow of least kWh/m3 that keeps up."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pumpanalytics.physics.arrays import Bools, Floats, Values, floats
+from pumpanalytics.scenarios.controls import Control
+from pumpanalytics.scenarios.lineups import best_of, cheaper, duty_and_assist, lineups, picked
+from pumpanalytics.scenarios.sharing import Operation, Running
+from pumpanalytics.scenarios.site import Site
+from pumpanalytics.text import say
+
+_WAYS = np.linspace(0, 1, 11)[:, None]  # from the least flow that keeps up to the most
+_TILTS = np.array([1.0, 0.55, 0.7, 0.85, 0.93, 1.07, 1.17, 1.4, 1.8])[:, None]
+
+
+def operate(site: Site) -> Operation:
+    known, on = site.best_estimate, lineups(site.plant)
+    if not site.has_storage:
+        on = picked(on, best_of(known, known.deliver(on)))
+        return (site.deliver(on, tilt=_best_tilt(known, lambda tilt: known.deliver(on, tilt=tilt))),)
+    on, way = _best_filling(known, on)
+    flow = _flow_m3h(known, on, way)
+    tilt = _best_tilt(known, lambda tilt: known.fill(on, flow, tilt))
+    steady = (site.fill(on, _flow_m3h(site, on, way), tilt),)
+    return cheaper(site, steady, duty_and_assist(site)) if len(site.plant) > 1 else steady
+
+
+def _flow_m3h(site: Site, on: Bools, way: Floats) -> Floats:
+    most = site.most_m3h(on)
+    least = np.minimum(np.maximum(site.demand_m3h, site.least_m3h(on)), most)
+    return floats(least + way * (most - least))
+
+
+def _best_filling(site: Site, on: Bools) -> tuple[Bools, Floats]:
+    """A coarse search over lineups and flows, then a fine one round the best flow."""
+    on, ways = np.repeat(on, len(_WAYS), axis=1), np.tile(_WAYS, (on.shape[1], 1))
+    best = best_of(site, site.fill(on, _flow_m3h(site, on, ways)))
+    on, ways = picked(on, best), np.clip(ways[best, 0] + (_WAYS - 0.5) / 5, 0, 1)
+    best = best_of(site, site.fill(on, _flow_m3h(site, on, ways)))
+    return on, np.take_along_axis(ways, best[None], axis=0)
+
+
+def _best_tilt(site: Site, run: Callable[[Floats], Running]) -> Values:
+    """Shift flow between the driven pumps, one pump at a time, while that saves power."""
+    driven = np.flatnonzero(site.plant.driven)
+    if len(driven) < 2 or site.plant.in_series:
+        return 1.0
+    tilt = np.ones((len(site.plant), 1, len(site.cells)))
+    for index in driven:
+        tried = np.repeat(tilt, len(_TILTS), axis=1)
+        tried[index] *= _TILTS
+        tilt[index] *= _TILTS[best_of(site, run(tried)), 0]
+    return tilt
+
+
+CONTROL = Control(operate, say("The pumps and speeds that use the least energy meet each duty."))

@@ -1,0 +1,12 @@
+"""Full speed into storage, for as long as the volume needs."""
+
+from pumpanalytics.scenarios.controls import Control
+from pumpanalytics.scenarios.lineups import duty_and_assist
+from pumpanalytics.text import say
+
+CONTROL = Control(
+    duty_and_assist,
+    say("The pumps run at full speed, with no valve, for as long as the volume needs."),
+    varies_speed=False,
+    needs_storage=True,
+)

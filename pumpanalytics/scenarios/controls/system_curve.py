@@ -1,0 +1,19 @@
+"""Speed gives just the head that the system needs at each flow."""
+
+from pumpanalytics.scenarios.controls import Control
+from pumpanalytics.scenarios.lineups import matching, with_fewest
+from pumpanalytics.scenarios.sharing import Operation
+from pumpanalytics.scenarios.site import Site
+from pumpanalytics.text import say
+
+
+def operate(site: Site) -> Operation:
+    return with_fewest(site, matching if site.has_storage else Site.deliver)
+
+
+CONTROL = Control(
+    operate,
+    say("Speed gives just the head that the system needs at each flow."),
+    needs_system_curve=True,
+    follows_inflow=True,
+)

@@ -1,0 +1,19 @@
+"""Full speed; a valve takes the excess head. With a flow setpoint and storage, the valve holds that flow."""
+
+from pumpanalytics.scenarios.controls import Control, constant_flow
+from pumpanalytics.scenarios.lineups import with_fewest
+from pumpanalytics.scenarios.sharing import Operation
+from pumpanalytics.scenarios.site import Site
+from pumpanalytics.text import say
+
+
+def operate(site: Site) -> Operation:
+    return constant_flow.operate(site) if site.setpoint else with_fewest(site, Site.deliver)
+
+
+CONTROL = Control(
+    operate,
+    say("The pumps run at full speed, and any head that is not needed is lost."),
+    varies_speed=False,
+    follows_inflow=True,
+)

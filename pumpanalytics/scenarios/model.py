@@ -1,0 +1,239 @@
+"""A station as its baseline shows it, calibrated so that the present control gives the metered energy."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from pumpanalytics.curves.types import PeriodCurves
+from pumpanalytics.physics.arrays import Bools, Floats
+from pumpanalytics.scenarios.duty import Duty
+from pumpanalytics.scenarios.equipment import equipped, pump_set, unlimited
+from pumpanalytics.scenarios.logged import AsLogged, Surroundings
+from pumpanalytics.scenarios.network import Network, kept_pressure
+from pumpanalytics.scenarios.plant import Plant
+from pumpanalytics.scenarios.present import likely_controls
+from pumpanalytics.scenarios.simulation import Simulation, simulate, simulate_as_logged, timing_for
+from pumpanalytics.scenarios.types import NoPrediction
+from pumpanalytics.signals.types import Signals, is_logged
+from pumpanalytics.text import say
+from pumpanalytics.workspace import Station
+from pumpanalytics.workspace.scenario import Scenario
+
+_MINOR_PUMP = (
+    0.05  # of the pumping time: a pump with no curve that ran for less is left out, with those steps
+)
+_CLOSE_ENOUGH = 0.03  # within this of the meter, a named control is taken to be the present one
+_WORST_CALIBRATION = 0.2
+_ESTIMATED_POWER = 0.1  # the standard error of power from current
+
+
+@dataclass(frozen=True)
+class StationModel:
+    surroundings: Surroundings
+    plant: Plant
+    network: Network
+    baseline: Duty
+    former: Scenario  # the present control, as one that can be replayed on any duty
+    logged: AsLogged | None = None  # where the log's own choice of pumps and heads is the present control
+    from_logs: bool = True
+    metered_kwh: float | None = None
+    standby_kw: float = 0.0  # drawn with no pump running
+    meter_error: float = 0.0  # a standard error
+    assumptions: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def station(self) -> Station:
+        return self.surroundings.station
+
+    @property
+    def days(self) -> float:
+        return self.baseline.hours / 24
+
+    def duty(self, signals: Signals) -> Duty:
+        return self.surroundings.duty(signals)
+
+    def simulate(self, scenario: Scenario, duty: Duty | None = None, drawn: bool = False) -> Simulation:
+        """On the baseline unless another duty is given. Draws are run on coarser cells."""
+        cells = timing_for(duty or self.baseline, scenario).cells
+        plant = replace(equipped(self.station, self.plant, scenario), drawn=drawn)
+        if scenario is self.former and self.from_logs:
+            plant = unlimited(plant)
+        return simulate(plant, self.network, cells.coarse() if drawn else cells, scenario)
+
+    @cached_property
+    def present(self) -> Simulation:
+        if self.logged:
+            return simulate_as_logged(self.plant, self.network, self.logged)
+        return self.simulate(self.former)
+
+    @cached_property
+    def present_draws(self) -> Simulation:
+        if self.logged:
+            return simulate_as_logged(replace(self.plant, drawn=True), self.network, self.logged.coarse())
+        return self.simulate(self.former, drawn=True)
+
+    def pumping_kwh(self, simulation: Simulation) -> Floats:
+        """Uncalibrated. It stands for water that was delivered, so any shortfall is made up pro rata."""
+        demand = simulation.total(simulation.site.demand_m3h)
+        delivered = demand - simulation.total(simulation.unmet_m3h)
+        return simulation.total(simulation.input_kw) * demand / np.maximum(delivered, demand / 2)
+
+    def standby_kwh(self, simulation: Simulation) -> Floats:
+        return self.standby_kw * np.maximum(
+            self.baseline.hours - simulation.total(simulation.running_share), 0
+        )
+
+    def factor_for(self, present: Simulation) -> Floats:
+        """What a replay of the present control is multiplied by to give the metered energy."""
+        modelled = self.pumping_kwh(present)
+        if self.metered_kwh is None:
+            return np.ones_like(modelled)
+        return (self.metered_kwh - self.standby_kwh(present)) / np.maximum(modelled, 1e-12)
+
+    @cached_property
+    def factor(self) -> float:
+        return float(self.factor_for(self.present)[0])
+
+    @property
+    def calibration_error(self) -> float | None:
+        if self.metered_kwh is None:
+            return None
+        return (
+            float((self.pumping_kwh(self.present) + self.standby_kwh(self.present))[0]) / self.metered_kwh - 1
+        )
+
+    @cached_property
+    def baseline_kwh(self) -> float:
+        return self.metered_kwh or float(self.pumping_kwh(self.present)[0])
+
+    @cached_property
+    def volume_m3(self) -> float:
+        return float(self.baseline.flow_m3h.sum()) * self.baseline.step_h
+
+    @cached_property
+    def kwh_per_m3(self) -> float:
+        """Of pumping under the present control."""
+        return self.factor * float(self.pumping_kwh(self.present)[0]) / self.volume_m3
+
+
+def calibrate(station: Station, baseline: Signals, curves: PeriodCurves | None) -> StationModel:
+    """Raises `NoPrediction` where the log or the curves do not allow one."""
+    surroundings = Surroundings.of(station, baseline)
+    if not surroundings.peak_m3h or curves is None:
+        reason = say(
+            "The baseline shows no flow. Map a flow or volume channel, or check the baseline's dates."
+        )
+        raise NoPrediction("no_duty", reason)
+    plant, usable, assumptions = _usable_pumps(station, baseline, curves)
+    metered = is_logged(baseline.power_kw)
+    duty = surroundings.duty(baseline, usable & ~np.isnan(baseline.power_kw) if metered else usable)
+    power_kw = baseline.power_kw[duty.usable]
+    if not duty.pumping.any() or (metered and power_kw.sum() <= 0):
+        reason = say(
+            "Flow and power are never logged together while a pump runs. Log both over the same days."
+        )
+        raise NoPrediction("no_duty", reason)
+    logged = AsLogged.of(baseline, duty, [unit.id for unit in plant.sets])
+    kept = kept_pressure(logged.cells, logged.head_m, regulated=bool(plant.driven.any()))
+    network = Network.of(station, curves.system, kept)
+    as_logged = simulate_as_logged(plant, network, logged)
+    candidates = list(likely_controls(plant, network, as_logged))
+    stopped_kw = power_kw[duty.pumping == 0]
+    model = StationModel(
+        surroundings=surroundings,
+        plant=_with_proven_motors(plant, as_logged),
+        network=network,
+        baseline=duty,
+        former=candidates[0],
+        logged=logged,
+        metered_kwh=float(power_kw.sum()) * duty.step_h if metered else None,
+        standby_kw=max(float(np.median(stopped_kw)), 0) if metered and len(stopped_kw) else 0.0,
+        meter_error=_meter_error(station, baseline),
+        assumptions=assumptions,
+    )
+    return _checked(_with_present_control(model, candidates))
+
+
+def _usable_pumps(
+    station: Station, signals: Signals, curves: PeriodCurves
+) -> tuple[Plant, Bools, tuple[str, ...]]:
+    """The pumps that have curves, and the steps in which no other ran."""
+    sets, usable, assumptions = [], np.ones(len(signals), dtype=np.bool_), []
+    for settings in station.pumps:
+        fit = curves.pumps[settings.id]
+        if unit := pump_set(settings, fit):
+            sets.append(unit)
+            continue
+        ran = signals.pump(settings.id).running > 0
+        if len(station.pumps) == 1 or ran.sum() > _MINOR_PUMP * np.count_nonzero(signals.flow_m3h > 0):
+            raise no_curve(settings.id, fit.pump is None)
+        usable &= ~ran
+        assumptions.append(
+            say("Pump {pump} hardly ran and has no curve, so no option uses it.", pump=settings.id)
+        )
+    if not sets:
+        raise no_curve(station.pumps[0].id, curves.pumps[station.pumps[0].id].pump is None)
+    return Plant(tuple(sets), station.system.arrangement == "series"), usable, tuple(assumptions)
+
+
+def no_curve(pump_id: str, lacks_head: bool) -> NoPrediction:
+    if lacks_head:
+        reason = say(
+            "Pump {pump} has no usable curve, so no saving can be predicted. Add its catalogue to the "
+            "station file, or log a step test.",
+            pump=pump_id,
+        )
+        return NoPrediction("no_pump_curve", reason)
+    reason = say(
+        "The power of pump {pump} is neither logged nor declared, so no saving can be predicted. "
+        "Log its power, or add its catalogue or rated_efficiency.",
+        pump=pump_id,
+    )
+    return NoPrediction("no_power_curve", reason)
+
+
+def _with_proven_motors(plant: Plant, logged: Simulation) -> Plant:
+    """A load that a motor is seen to carry today is not refused to an option."""
+    flow, speed, _ = logged.pump_states()
+    torque_kw = plant.shaft_kw(flow[:, None], speed[:, None])[:, 0] / np.maximum(speed, 0.01)
+    limits = zip(plant.sets, torque_kw.max(axis=1), strict=True)
+    sets = [replace(unit, motor_limit_kw=max(unit.motor_limit_kw, float(seen))) for unit, seen in limits]
+    return replace(plant, sets=tuple(sets))
+
+
+def _meter_error(station: Station, signals: Signals) -> float:
+    if any(pump.power_estimated for pump in signals.pumps):
+        return _ESTIMATED_POWER
+    meters = (channel for _, role, channel in station.all_channels() if role in ("power", "energy"))
+    return max((channel.accuracy or 0.0 for channel in meters), default=0.0) / 3**0.5
+
+
+def _with_present_control(model: StationModel, candidates: list[Scenario]) -> StationModel:
+    """Name the control that fits the log. One fixed pump is calibrated on it, so that errors cancel."""
+    target_kwh = float(model.pumping_kwh(model.present)[0]) * model.factor
+    errors = []
+    for candidate in candidates:
+        try:
+            kwh = float(model.pumping_kwh(replace(model, former=candidate).simulate(candidate))[0])
+        except NoPrediction:
+            return model
+        errors.append(abs(kwh / target_kwh - 1))
+        if errors[-1] <= _CLOSE_ENOUGH + abs(model.factor - 1):
+            break
+    best = int(np.argmin(errors))
+    simple = len(model.plant) == 1 and not model.plant.driven.any()
+    fits = errors[best] <= _CLOSE_ENOUGH + abs(model.factor - 1)
+    return replace(model, former=candidates[best], logged=None if simple and fits else model.logged)
+
+
+def _checked(model: StationModel) -> StationModel:
+    error = model.calibration_error
+    if error is not None and not abs(error) <= _WORST_CALIBRATION:
+        reason = say(
+            "Replaying the present control misses the metered energy by {error:share}, so the curves do not "
+            "describe this station. Check the units of flow and power, and what else the meter feeds.",
+            error=abs(error),
+        )
+        raise NoPrediction("poor_calibration", reason)
+    return model

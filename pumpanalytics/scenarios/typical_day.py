@@ -1,0 +1,85 @@
+"""A station with no logs, as its catalogue, its system and a daily flow profile describe it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pumpanalytics.curves.types import PeriodCurves
+from pumpanalytics.scenarios.cells import constant
+from pumpanalytics.scenarios.duty import Duty
+from pumpanalytics.scenarios.equipment import pump_set
+from pumpanalytics.scenarios.logged import Surroundings, storage_volume_m3
+from pumpanalytics.scenarios.model import StationModel, no_curve
+from pumpanalytics.scenarios.network import Network
+from pumpanalytics.scenarios.notes import describe
+from pumpanalytics.scenarios.options import TOLERATED_UNMET
+from pumpanalytics.scenarios.plant import Plant
+from pumpanalytics.scenarios.present import unchanged
+from pumpanalytics.scenarios.types import NoPrediction
+from pumpanalytics.text import say
+from pumpanalytics.workspace import Station
+from pumpanalytics.workspace.profile import DailyProfile
+
+_MINUTES = 1440
+_YEAR = np.datetime64("2025-01-01T00:00")  # any will do: it only weighs the weekdays and months of a tariff
+
+
+def typical_duty(station: Station, profile: DailyProfile) -> Duty:
+    """One day by the minute. Each minute's price is its mean over a year."""
+    minutes = np.arange(_MINUTES)
+    flow = np.array(profile.flow_m3h)[np.searchsorted(profile.start_hours, (minutes + 0.5) / 60) - 1]
+    year = (_YEAR + np.arange(365 * _MINUTES)).astype("datetime64[us]")
+    system = station.system
+    return Duty(
+        usable=np.ones(_MINUTES, dtype=np.bool_),
+        day=year[:_MINUTES].astype("datetime64[D]"),
+        step_h=1 / 60,
+        local_time=year[:_MINUTES],
+        flow_m3h=flow,
+        pumping=(flow > 0).astype(np.float64),
+        inflow_m3h=flow,
+        suction_m=constant(system.head_m(system.suction_head) if system.suction_head else 0.0, _MINUTES),
+        lift_m=constant(0, _MINUTES),
+        price=station.tariff.prices(year).reshape(-1, _MINUTES).mean(axis=0),
+        storage_m3=storage_volume_m3(station),
+        wet_well=system.wet_well_area_m2 is not None,
+    )
+
+
+def typical_model(station: Station, profile: DailyProfile, duty: Duty, curves: PeriodCurves) -> StationModel:
+    """Nothing is metered, so nothing is calibrated."""
+    sets = []
+    for settings in station.pumps:
+        if (unit := pump_set(settings, curves.pumps[settings.id])) is None:
+            raise no_curve(settings.id, curves.pumps[settings.id].pump is None)
+        sets.append(unit)
+    plant = Plant(tuple(sets), station.system.arrangement == "series")
+    former = unchanged(profile.control or _usual_control(station, plant), profile.setpoint)
+    assumptions = [
+        say("There are no logs: every day is taken to follow the profile, and no meter checks the curves.")
+    ]
+    if profile.control is None:
+        assumptions.append(
+            say("[profile] has no control, so this is assumed: {control}", control=describe(former))
+        )
+    surroundings = Surroundings(
+        station, float(duty.suction_m[0]), None, False, duty.flow_m3h.max(), duty.storage_m3
+    )
+    model = StationModel(
+        surroundings, plant, Network.of(station, curves.system, None), duty, former, from_logs=False
+    )
+    unmet = float(model.present.total(model.present.unmet_m3h)[0]) / model.volume_m3
+    if unmet > TOLERATED_UNMET:
+        reason = say(
+            "As declared, the pumps cannot deliver {share:share} of the profile's water today. "
+            "Check the profile, the catalogue, motor_power and [system].",
+            share=unmet,
+        )
+        raise NoPrediction("profile_unmet", reason)
+    return replace(model, assumptions=tuple(assumptions))
+
+
+def _usual_control(station: Station, plant: Plant) -> str:
+    if plant.driven.any():
+        return "follow_inflow" if station.system.has_storage else "system_curve"
+    return "on_off" if station.system.has_storage else "staged"
