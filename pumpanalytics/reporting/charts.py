@@ -66,6 +66,15 @@ class Plot:
     from_zero: bool = True
     y_limits: tuple[float, float] | None = None
 
+    @property
+    def drawn(self) -> list[Series]:
+        """The series that have a value."""
+        return [
+            series
+            for series in self.series
+            if any(y is not None for y in (series.low if isinstance(series, Band) else series.y))
+        ]
+
 
 @dataclass(frozen=True)
 class Bar:

@@ -21,7 +21,7 @@ from pumpanalytics.reporting.labels import VERDICT_TONES, VERDICTS
 from pumpanalytics.reporting.measures import KWH, Measure, amount, in_proportion, span, supported
 from pumpanalytics.reporting.sections.findings import finding_title, needing_attention
 from pumpanalytics.reporting.sections.savings import measured, yearly_saving
-from pumpanalytics.reporting.sections.summary import present_running
+from pumpanalytics.reporting.sections.summary import last_logged, present_running
 from pumpanalytics.reporting.station_results import Row, StationResults
 from pumpanalytics.text import join, say
 
@@ -71,22 +71,20 @@ def _money(value: float | None, station: StationResults, currency: str | None) -
 
 
 def _total(
-    label: str, entries: list[_Entry], keys: tuple[str, str], note: str, tone: Tone, digits: int = 2
+    label: str, entries: list[_Entry], stem: str, cost_key: str, note: str, tone: Tone = "plain"
 ) -> Figure:
     """Money where every station has a price, and energy otherwise. Currencies are never added together."""
-    kwh_key, cost_key = keys
-
-    def rounded(value: float, unit: str) -> str:
-        return amount(float(f"{value:.{digits}g}"), unit)
-
-    energy = rounded(sum(row[kwh_key] for _, row in entries), KWH)
+    kwh, low, high = (
+        sum(row.get(f"{stem}{end}_kwh") or 0.0 for _, row in entries) for end in ("", "_low", "_high")
+    )  # the ends set the digits alone
+    energy = amount(supported(kwh, low, high), KWH)
     if any(row[cost_key] is None for _, row in entries):
         return Figure(label, energy, note, tone)
     sums: defaultdict[str, float] = defaultdict(float)
     for station, row in entries:
         sums[station.currency] += row[cost_key]
-    money = join((rounded(total, currency) for currency, total in sorted(sums.items())), " + ")
-    return Figure(label, money, join([energy, note], ", "), tone)
+    money = (amount(in_proportion(total, kwh, low, high) or 0, unit) for unit, total in sorted(sums.items()))
+    return Figure(label, join(money, " + "), join([energy, note], ", "), tone)
 
 
 def _figures(
@@ -96,10 +94,10 @@ def _figures(
     figures = [Figure(saved, say("None yet")), Figure(could, say("None found"))]
     if verified := [entry for entry in retrofits if entry[1]["verdict"] == "verified"]:
         note = say("at {count} of {all:retrofit|retrofits}", count=len(verified), all=len(retrofits))
-        figures[0] = _total(saved, verified, ("measured_kwh", "saved_cost"), note, "good")
+        figures[0] = _total(saved, verified, "measured", "saved_cost", note, "good")
     if chances:
         note = say("predicted at {count:station|stations}", count=len(chances))
-        figures[1] = _total(could, chances, ("annual_saved_kwh", "annual_saved_cost"), note, "plain")
+        figures[1] = _total(could, chances, "annual_saved", "annual_saved_cost", note)
     count = len({station.id for station, _ in alerts})
     if count:
         figures.append(
@@ -111,9 +109,7 @@ def _figures(
         (each, now) for each in stations if (now := present_running(each)) and now["yearly_kwh"] is not None
     ]:
         note = say("at {count:station|stations}", count=len(used))
-        figures.append(
-            _total(say("Electricity a year"), used, ("yearly_kwh", "yearly_cost"), note, "plain", 3)
-        )
+        figures.append(_total(say("Electricity a year"), used, "yearly", "yearly_cost", note))
     return figures
 
 
@@ -245,7 +241,9 @@ def _all_stations(stations: Sequence[StationResults], currency: str | None) -> T
             now["kwh_per_m3"],
             now["efficiency"],
         ]
-        rows.append([_link(station), _advice(station), *use, log["coverage"], log["until"]])
+        rows.append(
+            [_link(station), _advice(station), *use, log["coverage"], log["until"] and last_logged(log)]
+        )
     return Table(columns, rows, searchable=True)
 
 

@@ -74,12 +74,20 @@ def amount(value: float, unit: str) -> Text:
 
 
 def span(low: float | None, high: float | None, unit: str = "") -> Text | None:
-    """An interval's two ends, where it has them."""
+    """An interval's two ends, where it has them. One too narrow for the digits shown is rounded outwards.
+
+    >>> span(20_557, 20_580)
+    '20,500 to 20,600'
+    """
     if low is None or high is None:
         return None
-    return say(
-        "{low:number} to {high}", low=supported(low, low, high), high=amount(supported(high, low, high), unit)
-    )
+    largest = max(abs(low), abs(high))
+    step = 10.0 ** (math.floor(math.log10(largest)) + 1 - MOST_DIGITS) if largest else 0.0
+    if high - low < 6 * step:
+        ends = math.floor(low / step) * step, math.ceil(high / step) * step
+    else:
+        ends = supported(low, low, high), supported(high, low, high)
+    return say("{low:number} to {high}", low=ends[0], high=amount(ends[1], unit))
 
 
 def estimate(value: float, low: float | None, high: float | None, unit: str) -> Text:

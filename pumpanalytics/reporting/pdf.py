@@ -14,6 +14,7 @@ from pumpanalytics.reporting.voice import ReportVoice
 from pumpanalytics.reporting.wording import Worded, word_document
 
 _WIDTHS_PX = {1: 740, 2: 358}  # by the charts abreast; both bring 12 px labels to 8 pt
+_PLOT_HEIGHT_PX = 200
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -33,8 +34,11 @@ def _draw(charts: list[Worded], voice: ReportVoice) -> None:
     for first in range(0, len(charts), 2):
         row = charts[first : first + 2]
         for chart in row:
+            spec = chart.pop("spec") | {"width": _WIDTHS_PX[len(row)]}
+            if "x" in spec["encoding"]:  # a plot, whose height is free
+                spec["height"] = _PLOT_HEIGHT_PX
             svg = vl_convert.vegalite_to_svg(
-                chart.pop("spec") | {"width": _WIDTHS_PX[len(row)]},
+                spec,
                 allowed_base_urls=[],
                 format_locale=formats["formatLocale"],
                 time_format_locale=formats["timeFormatLocale"],

@@ -66,7 +66,7 @@ def _plot(plot: Plot, voice: ReportVoice, height_px: int) -> Spec:
     y["axis"] |= {"tickCount": 6}
     if plot.y_limits:
         y["scale"] |= {"domain": _shown(plot.y_limits, plot.y, voice), "nice": True}
-    layers = [layer for series in plot.series for layer in _series(series, plot, voice)]
+    layers = [layer for series in plot.drawn for layer in _series(series, plot, voice)]
     titles = {"x": voice.title(plot.x), "y": voice.title(plot.y), "y2": voice(say("up to"))}
     encoding = {"x": {"field": "x", **x}, "y": {"field": "y", **y}}
     return {"height": height_px, "encoding": encoding, "layer": layers, "usermeta": titles}
@@ -178,7 +178,7 @@ def _row_words(with_notes: bool) -> Iterable[Spec]:
 
 
 def _position(measure: Measure, voice: ReportVoice) -> Spec:
-    axis: Spec = {"title": voice.title(measure), "tickCount": {"expr": "max(3, ceil(width / 110))"}}
+    axis: Spec = {"title": voice.title(measure), "tickCount": {"expr": "max(3, ceil(width / 85))"}}
     if not measure.is_time:
         whole = {"tickMinStep": 1} if measure.kind == "count" else {}
         return {"type": "quantitative", "axis": axis | whole | {"format": ",~r"}, "scale": {}}

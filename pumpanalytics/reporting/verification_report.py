@@ -127,6 +127,7 @@ def _audit_trail(station: StationResults, result: Row) -> list[Block]:
     history = sorted(station.rows("verification_history"), key=lambda row: row["recorded"])
     hashes = [
         [say("Station settings"), station.settings["settings_sha256"]],
+        [say("All input files together"), station.settings["inputs_sha256"]],
         [say("Baseline days and model"), result["baseline_sha256"]],
     ]
     blocks: list[Block] = [

@@ -54,9 +54,9 @@ def _block(block: Block, voice: ReportVoice) -> Worded:
         case Table():
             return _table(block, voice)
         case Plot() | Bars():
-            return _charts([block], voice, height_px=300)
+            return _charts([block], voice, height_px=280)
         case blocks.Charts(items):
-            return _charts(items, voice, height_px=250)
+            return _charts(items, voice, height_px=240)
         case blocks.Details(title, inner):
             return {"kind": "details", "title": voice(title), "parts": _blocks(inner, voice)}
         case blocks.Figures(figures):
@@ -153,17 +153,13 @@ def _charts(charts: Sequence[Chart], voice: ReportVoice, height_px: int) -> Word
 def _has_marks(chart: Chart) -> bool:
     if isinstance(chart, Bars):
         return any(row.bars for row in chart.rows)
-    return any(map(_has_values, chart.series))
-
-
-def _has_values(series: Series) -> bool:
-    return any(y is not None for y in (series.low if isinstance(series, Band) else series.y))
+    return bool(chart.drawn)
 
 
 def _legend(chart: Chart, voice: ReportVoice) -> list[Worded]:
     keys: dict[tuple[str, str], str] = {}
     if isinstance(chart, Plot):
-        for series in filter(_has_values, chart.series):
+        for series in chart.drawn:
             keys.setdefault((series.name, series.colour), _swatch(series))
     else:
         keys = {(bar.name, bar.colour): "bar" for row in chart.rows for bar in row.bars}

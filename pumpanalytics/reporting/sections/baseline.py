@@ -14,13 +14,17 @@ def model_blocks(station: StationResults, result: Row) -> list[Block]:
     chosen = station.row("baseline_models", chosen=True)
     if not chosen:
         return [checks_table(station)]
+    agreed = say(
+        "The station file names this model. A day's energy is the sum of each term below times its "
+        "coefficient."
+    )
     choice = say(
         "The model was chosen by its error on baseline days that it was not fitted to. A day's energy is the "
         "sum of each term below times its coefficient."
     )
     return [
         Facts([(say("Model"), chosen["description"])]),
-        Paragraph(choice),
+        Paragraph(agreed if "model" in station.written["retrofit"] else choice),
         _terms(station),
         Charts([_fit(station), _before_and_after(station)]),
         Heading(say("How well it fits")),

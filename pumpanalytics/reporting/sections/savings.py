@@ -38,7 +38,11 @@ def result_blocks(station: StationResults, result: Row) -> list[Block]:
     verdict = Notice(VERDICTS[result["verdict"]], result["reason"] or "", VERDICT_TONES[result["verdict"]])
     if result["measured_kwh"] is None:
         return [verdict]
-    return [verdict, Figures(_figures(result, station.currency))]
+    blocks: list[Block] = [verdict, Figures(_figures(result, station.currency))]
+    if not station.row("savings_uncertainty", part="power_meter"):
+        caveat = say("The range takes the power meter to be exact, since its accuracy is not declared.")
+        blocks.append(Paragraph(caveat, quiet=True))
+    return blocks
 
 
 def evidence_blocks(station: StationResults, result: Row) -> list[Block]:

@@ -1,5 +1,7 @@
 """The top of a station's report: how it runs, what to do, and what was saved."""
 
+from datetime import datetime, timedelta
+
 from pumpanalytics.reporting.blocks import Block, Facts, Figure, Figures, Notice
 from pumpanalytics.reporting.measures import KWH, amount, estimate, in_proportion
 from pumpanalytics.reporting.sections.findings import needing_attention
@@ -35,10 +37,16 @@ def subtitle(station: StationResults, kind: str) -> str:
     if log and log["days"] == 1:
         parts.append(say("Log of {day:day}", day=log["since"]))
     elif log and log["since"]:
-        parts.append(say("Logs from {since:day} to {until:day}", since=log["since"], until=log["until"]))
+        parts.append(say("Logs from {since:day} to {until:day}", since=log["since"], until=last_logged(log)))
     if station.results_at:
         parts.append(say("Results of {day:day}", day=station.results_at))
     return join(parts, " · ")
+
+
+def last_logged(log: Row) -> datetime:
+    """A log that ends at midnight ends on the day before."""
+    until: datetime = log["until"]
+    return until - timedelta(seconds=1)
 
 
 def present_running(station: StationResults) -> Row | None:

@@ -37,13 +37,14 @@
 }
 
 #let draw-table(it) = {
-  let wide = it.heads.any(head => head.kind == "prose")
+  let is-number(x) = it.heads.at(x).kind == "number"
+  let indent(x) = if x == 0 { 0pt } else if is-number(x - 1) and not is-number(x) { 11pt } else { 4pt }
   set text(size: if it.heads.len() > 8 { 7.3pt } else { 8.3pt })
   block(breakable: it.parts.len() > 6, layout(room => {
     let drawn(columns) = table(
       columns: columns,
-      align: (x, y) => (if it.heads.at(x).kind == "number" { right } else { left }) + if y == 0 { bottom } else { top },
-      inset: (x, _) => (y: 4.2pt, left: if x == 0 { 0pt } else { 4pt }, right: if x + 1 == it.heads.len() { 0pt } else { 4pt }),
+      align: (x, y) => (if is-number(x) { right } else { left }) + if y == 0 { bottom } else { top },
+      inset: (x, _) => (y: 4.2pt, left: indent(x), right: if x + 1 == it.heads.len() { 0pt } else { 4pt }),
       stroke: (_, y) => (bottom: if y == 0 { 0.9pt + muted } else { 0.4pt + rule }),
       table.header(..it.heads.map(head => [#strong(head.title)#if head.unit != "" [\ #text(fill: muted, head.unit)]])),
       ..it.parts.map(row => row.zip(it.heads).map(((one, head)) => table.cell(breakable: false, cell(one, head)))).flatten(),
@@ -51,7 +52,7 @@
     // Columns keep their natural shares, and fill the page.
     let natural = it.heads.enumerate().map(((x, head)) => {
       let words = head.title.split(" ").map(strong) + (head.unit,) + it.parts.map(row => cell(row.at(x), head))
-      calc.max(..words.map(one => measure(one).width)) + 9pt
+      calc.max(..words.map(one => measure(one).width)) + indent(x) + 5pt
     })
     if natural.sum() <= room.width { return drawn(natural.map(width => width / 1pt * 1fr)) }
     let rigid(x) = it.heads.at(x).kind in ("number", "time") or natural.at(x) < 62pt
