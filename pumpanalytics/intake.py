@@ -1,11 +1,21 @@
 """Bringing a station's log files into its reading store, and its readings back out."""
 
-from dataclasses import dataclass
+import hashlib
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from pumpanalytics.errors import StationError
 from pumpanalytics.outputs import StageOutput
 from pumpanalytics.readings import Readings
+from pumpanalytics.store.audit_trail import AuditTrail
+from pumpanalytics.store.importing import import_logs
+from pumpanalytics.store.loading import load_series
+from pumpanalytics.store.reading_index import Index
+from pumpanalytics.store.reading_store import ReadingStore
+from pumpanalytics.text import join, say
 from pumpanalytics.workspace import Station
+
+_CAUSES_SHOWN = 3
 
 
 @dataclass(frozen=True)
@@ -16,10 +26,44 @@ class Intake:
 
 
 def ingest_logs(station: Station, root: Path, store: Path) -> Intake:
-    """Store what is new in the station's logs. `root` is the workspace, `store` this station's own folder."""
-    raise NotImplementedError
+    """Store what is new in the station's logs. The result describes the whole store, not this call."""
+    readings = ReadingStore(store)
+    import_logs(station, root, readings)
+    output = AuditTrail(station, readings.index).output()
+    return Intake(_digest(readings.index), len(output.refusals), output)
 
 
 def load_readings(station: Station, store: Path) -> tuple[Readings, StageOutput]:
-    """All of the station's history, with today's column mapping and time zones applied."""
-    raise NotImplementedError
+    """The station's columns over all its history. Raises `StationError` if there is none to give."""
+    stored = ReadingStore(store)
+    if not any(entry.tables for entry in stored.index.in_use()):
+        raise StationError(_why_empty(station, stored.index))
+    if not any(station.all_channels()):
+        raise StationError(
+            say("The station file maps no column. Add [channels]; pumpanalytics check lists the columns.")
+        )
+    readings, notes = load_series(station, stored)
+    if not readings:
+        losses = [*AuditTrail(station, stored.index).losses(), *notes.refusals]
+        nothing = say("The columns that the station file maps are empty in every log.")
+        raise StationError(join(loss.reason for loss in losses[:_CAUSES_SHOWN]) or nothing)
+    return readings, notes.output()
+
+
+def _digest(index: Index) -> str:
+    """Touching or moving a file changes nothing."""
+    sightings = {file: replace(seen, state=None) for file, seen in index.sightings.items()}
+    return hashlib.sha256(replace(index, sightings=sightings).to_json()).hexdigest()
+
+
+def _why_empty(station: Station, index: Index) -> str:
+    trail = AuditTrail(station, index)
+    causes = [*(loss.reason for loss in trail.losses()), *trail.failures(harmless=True)]
+    if len(causes) > _CAUSES_SHOWN:
+        more = say("pumpanalytics check lists all {count} such files.", count=len(causes))
+        causes = [*causes[:_CAUSES_SHOWN], more]
+    if causes:
+        return join(causes)
+    if index.imports:
+        return say("All of the station's readings were taken back. Add a log, or use take-back --undo.")
+    return say('The station file names no log. Add one, like logs = ["logs/*.csv"].')

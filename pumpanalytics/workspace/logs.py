@@ -2,12 +2,12 @@
 
 import codecs
 import datetime as dt
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from pumpanalytics.units import Dimension
-from pumpanalytics.workspace.fields import ClockZone, Duration, Table, read_day, read_quantity
+from pumpanalytics.workspace.fields import ClockZone, Duration, Table, in_unit, read_day, read_quantity
 
 FILE_NAME = "file name"
 
@@ -26,14 +26,13 @@ class LogSource(Table):
     good_quality: tuple[str, ...] = ()  # the quality codes of a usable reading
     timezone: ClockZone | None = None  # the logger's clock, where it is not the station's
     daylight_saving: bool | None = None  # false: the logger stays on standard time
+    clock_offset_s: Annotated[float, in_unit(Dimension.DURATION)] = Field(0.0, alias="clock_offset")  # ahead
     stamp: Literal["start", "end"] = "start"
     hold: bool | Duration = False  # logged on change: a value stands until the next, or for so many seconds
 
-    @property
-    def hold_s(self) -> float | None:
-        if isinstance(self.hold, bool):
-            return float("inf") if self.hold else None
-        return self.hold
+    def with_key(self, key: str) -> str:
+        """This entry as its author would write it with one more key, for a message."""
+        return f'{{ files = "{self.files}", {key} }}'
 
     @model_validator(mode="before")
     @classmethod

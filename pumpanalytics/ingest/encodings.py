@@ -1,0 +1,82 @@
+"""Finding the encoding of a text file."""
+
+import codecs
+import re
+from collections.abc import Sequence
+
+from pumpanalytics.errors import LogError
+from pumpanalytics.ingest.vocabulary import fold
+from pumpanalytics.text import say
+from pumpanalytics.workspace.code_pages import CODE_PAGES, marked_encoding, plausibility
+
+_SAMPLE_BYTES = 1 << 16
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+
+
+def to_utf8(content: bytes, declared: str | None, wanted: Sequence[str]) -> tuple[bytes, str]:
+    """The text in UTF-8, and the encoding that it had.
+
+    A byte-order mark decides, then the `encoding` key, then the code page in which `wanted` names appear.
+    """
+    encoding = marked_encoding(content) or declared
+    if encoding in (None, "utf-8", "utf-8-sig"):
+        if (whole := _whole_utf8(content)) is not None:
+            return _checked(whole.replace(codecs.BOM_UTF8, b"")), "utf-8"
+        _checked(content)
+    encoding = encoding or _code_page(content, wanted)
+    try:
+        text = content.decode(encoding, errors="replace")
+    except UnicodeError:
+        raise LogError(say("It is not in {encoding}. Correct the key encoding.", encoding=encoding)) from None
+    return _checked(text.replace("\ufeff", "").rstrip("\ufffd").encode()), encoding
+
+
+def _whole_utf8(content: bytes) -> bytes | None:
+    if not content.isascii():
+        try:
+            content.decode()
+        except UnicodeDecodeError as error:
+            cut_short = error.reason == "unexpected end of data"
+            return content[: error.start] if cut_short else None
+    return content
+
+
+def _checked(text: bytes) -> bytes:
+    sample = text[:4096]
+    if len(_CONTROL.findall(sample)) > max(2, len(sample) // 50) or sample.startswith(b"%PDF"):
+        raise LogError(say("It is not text, a spreadsheet or Parquet. Export the readings as CSV."))
+    return text
+
+
+def _code_page(content: bytes, wanted: Sequence[str]) -> str:
+    sample = _telling_lines(content)
+    if re.search(r"[^\x00-\x7f\ufffd]", text := sample.decode(errors="replace")) and (
+        text.count("\ufffd") * 3 <= len(re.findall(r"[^\x00-\x7f]", text))
+    ):
+        return "utf-8"  # with a damaged byte here and there
+    names = [fold(name) for name in wanted if not name.isascii()]
+
+    def merit(encoding: str) -> tuple[int, float]:
+        text = sample.decode(encoding, errors="replace")
+        folded = fold.__wrapped__(text)
+        return sum(name in folded for name in names), plausibility(text)
+
+    best = max(CODE_PAGES, key=merit)
+    if merit(best) >= (0, 0.7):
+        return best
+    from charset_normalizer import from_bytes  # slow to import, and seldom needed
+
+    guess = from_bytes(sample).best()
+    others = ("shift_jis", "gb18030", "big5", "euc_kr", "cp1253", *([guess.encoding] if guess else []))
+    named = max(others, key=merit)
+    if merit(named)[0] > merit(best)[0]:
+        return named
+    return guess.encoding if guess and not guess.encoding.startswith("utf") else best
+
+
+def _telling_lines(content: bytes) -> bytes:
+    """The first lines that are not plain ASCII."""
+    first = re.search(rb"[\x80-\xff]", content)
+    start = content.rfind(b"\n", 0, first.start()) + 1 if first else 0
+    lines = [line for line in content[start : start + _SAMPLE_BYTES].splitlines() if not line.isascii()]
+    return b"\n".join(lines[:50])
