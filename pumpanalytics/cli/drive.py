@@ -1,5 +1,60 @@
 """`pumpanalytics drive`."""
 
+import json
+import os
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
-def drive() -> None:
-    raise NotImplementedError
+import typer
+
+from pumpanalytics.cli.arguments import OutPath, WorkspacePath
+
+if TYPE_CHECKING:
+    from pumpanalytics.workspace.settings import Settings
+
+_WIDTH = 100
+
+
+def drive(
+    workspace: WorkspacePath,
+    station: Annotated[str, typer.Argument(metavar="STATION", help="The station file's name, less .toml.")],
+    pump: Annotated[str, typer.Argument(metavar="PUMP", help="The pump's id.")],
+    out: OutPath = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the results as one JSON object.")] = False,
+) -> None:
+    """Study one pump's motor and drive: torque, motor size, least-loss voltage and transients."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as for a run
+    from pumpanalytics.cli.terminal import TerminalProgress
+    from pumpanalytics.pipeline.drive_study import run_drive_study
+    from pumpanalytics.workspace import open_workspace
+
+    opened = open_workspace(workspace)
+    with TerminalProgress() as progress:
+        summary, page, warnings = run_drive_study(opened, out, station, pump, progress)
+    for warning in warnings:
+        typer.echo(f"Warning: {warning}", err=True)
+    if as_json:
+        typer.echo(json.dumps({"station": station, "pump": pump, **summary, "report": str(page)}, indent=2))
+    else:
+        _show(summary["notes"], station, pump, page, opened.settings)
+
+
+def _show(notes: list[dict[str, Any]], station: str, pump: str, page: Path, settings: "Settings") -> None:
+    from pumpanalytics.reporting.voice import ReportVoice
+    from pumpanalytics.text import say
+
+    voice = ReportVoice(settings.language, settings.units)
+    headings = {
+        "result": say("Drive study of pump {pump} at {station}", pump=pump, station=station),
+        "warning": say("Take care"),
+        "refusal": say("Left out"),
+    }
+    for kind, heading in headings.items():
+        messages = dict.fromkeys(voice(note["message"]) for note in notes if note["kind"] == kind)
+        if messages:
+            items = (
+                textwrap.fill(each, _WIDTH, initial_indent="- ", subsequent_indent="  ") for each in messages
+            )
+            typer.echo("\n".join([voice(heading), *items, ""]).replace("\u00a0", " "))
+    typer.echo(voice(say("Charts, settings for the drive and assumed values: {page}", page=str(page))))

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from pumpanalytics.physics.arrays import Floats, Values, floats
-from pumpanalytics.physics.head_curve import HeadCurve
 
 # Over the pump's torque at full speed.
 BREAKAWAY_TORQUE, RUNNING_FRICTION, DRIVE_TORQUE_AT_REST = 0.21, 0.05, 0.25
@@ -55,15 +54,6 @@ def open_valve_torque(speed: Values) -> Floats:
     [0.21, 0.2875, 1.0]
     """
     return floats(friction_torque(speed) + (1 - RUNNING_FRICTION) * speed**2)
-
-
-def delivery_speed(head: HeadCurve, static_head_m: float) -> float:
-    """`√(Hs / H0)`: the speed at which the shut-off head opens the check valve.
-
-    >>> round(delivery_speed(HeadCurve(45, 0, -1 / 9000), 13), 3)
-    0.537
-    """
-    return math.sqrt(max(static_head_m, 0) / head.a)
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ import numpy as np
 from pumpanalytics.physics.arrays import Floats, floats
 from pumpanalytics.physics.induction_motor import Cage, Circuit
 
-# Shares of the full-load loss. Iron and friction together are the no-load share of `losses.Motor`.
-_STATOR_SHARE, _STRAY_SHARE, _IRON_SHARE, _FRICTION_SHARE, _ROTOR_SHARE = 0.27, 0.15, 0.23, 0.15, 0.20
+# Shares of the full-load loss. They give the part-load efficiencies of the US DOE's MEASUR.
+_STATOR_SHARE, _STRAY_SHARE, _IRON_SHARE, _FRICTION_SHARE, _ROTOR_SHARE = 0.30, 0.17, 0.20, 0.13, 0.20
 GREATEST_ROTOR_SHARE = 0.6  # a slip that needs more leaves too little loss for the rest of the motor
 _RATED_WEIGHT = 100  # where a nameplate contradicts itself, the rated point wins over the starting figures
 

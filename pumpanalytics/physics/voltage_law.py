@@ -6,7 +6,7 @@ So every law is a choice of slip, between the one at rated voltage and the one a
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -49,7 +49,6 @@ class MotorDuty:
     def __init__(self, circuit: Circuit, torque: Values, speed: Values, margin: float = PULL_OUT_MARGIN):
         self._circuit = circuit
         self._torque, self._speed = np.broadcast_arrays(*np.atleast_1d(floats(torque), floats(speed)))
-        self._capped = self._first_slip(lambda state: state.voltage - 1)
         self._margin = self._slip_at_margin(margin)
 
     def following(self, law: PowerLaw) -> tuple[MotorState, Bools]:
@@ -64,13 +63,16 @@ class MotorDuty:
 
         slips = _SLIP_SEARCH * self._circuit.critical_slip
         best = self._grid(slips).loss.argmin(axis=-1).clip(1, len(slips) - 2)
+        bracket = slips[best - 1], slips[best], slips[best + 1]
         found = find_minimum(
-            lambda slip, torque, speed: self._circuit.carrying(torque, speed, slip).loss,
-            (slips[best - 1], slips[best], slips[best + 1]),
-            args=(self._torque, self._speed),
+            self._by_slip(lambda state: state.loss), bracket, args=(self._torque, self._speed)
         )
         slip = np.fmin(found.x, self._margin)
         return self._at(self._allowed(slip) if capped else slip)
+
+    @cached_property
+    def _capped(self) -> Floats:
+        return self._first_slip(lambda state: state.voltage - 1)
 
     def _allowed(self, slip: Floats) -> Floats:
         return np.maximum(slip, self._capped)  # the drive has no more voltage, whatever the margin
@@ -95,17 +97,18 @@ class MotorDuty:
         peak = floats(self._circuit.critical_slip)
         for _ in range(3):  # the slip of pull-out depends a little on the frequency, and so on itself
             peak = self._circuit.pull_out((self._speed + peak) / 2, self._speed + peak)[1]
-        return self._root(excess, peak / 100, peak)
+        return self._root(excess, peak / 20, peak)
 
-    def _root(self, excess: Callable[[MotorState], Floats], low: Values, high: Values) -> Floats:
+    def _root(self, excess: Callable[[MotorState], Floats], low: Floats, high: Floats) -> Floats:
         from scipy.optimize.elementwise import find_root
 
-        found = find_root(
-            lambda slip, torque, speed: excess(self._circuit.carrying(torque, speed, slip)),
-            (floats(low), floats(high)),
-            args=(self._torque, self._speed),
-        )
+        points = self._torque, self._speed
+        found = find_root(self._by_slip(excess), (low, high), args=points, tolerances={"xrtol": 1e-9})
         return floats(np.where(found.success, found.x, np.nan))
+
+    def _by_slip(self, measure: Callable[[MotorState], Floats]) -> Callable[..., Floats]:
+        """For scipy's solvers, which pass on only the points that they are still working on."""
+        return lambda slip, torque, speed: measure(self._circuit.carrying(torque, speed, slip))
 
 
 def fit_power_law(frequency: Floats, voltage: Floats) -> PowerLaw:

@@ -10,8 +10,7 @@
 -- ratio of motor to load torque on the way up. rest_torque_*: what a drive must offer at rest, the share
 -- being of the motor's rated torque. circuit_source: given or estimated.
 -- The least-loss voltage is near uf_factor * f^uf_exponent, and 1 from uf_boundary_frequency.
--- duty: logged (the pump's own flows and speeds), system_curve (its flows, at the speed that the system
--- needs) or inflow (following the wet well's inflow); duty_days: the days of log behind it.
+-- duty: behind drive_energy; logged (the pump's own flows and speeds), or the control that was replayed.
 CREATE TABLE drive_studies (
     station TEXT, pump TEXT, station_name TEXT, simulated BOOLEAN, version TEXT, period TEXT,
     first_day DATE, last_day DATE, curve_status TEXT, static_head_m DOUBLE, resistance DOUBLE,
@@ -21,12 +20,11 @@ CREATE TABLE drive_studies (
     logged_shaft_kw DOUBLE, greatest_shaft_kw DOUBLE, size_factor DOUBLE, required_motor_kw DOUBLE,
     installed_motor_kw DOUBLE, motor_kw DOUBLE, start_margin DOUBLE, run_up_margin DOUBLE,
     rest_torque_share DOUBLE, rest_torque_nm DOUBLE, circuit_source TEXT,
-    uf_factor DOUBLE, uf_exponent DOUBLE, uf_boundary_frequency DOUBLE, duty TEXT, duty_days DOUBLE);
+    uf_factor DOUBLE, uf_exponent DOUBLE, uf_boundary_frequency DOUBLE, duty TEXT);
 
 -- The study's sentences. part: curves, speed, size, motor, voltage, energy, transients or unsteady.
 -- kind: result, warning, assumption, or refusal (the part was left out; the message says what to add).
--- parts: the message's template and values (JSON), for other languages and units.
-CREATE TABLE drive_notes (station TEXT, pump TEXT, part TEXT, kind TEXT, message TEXT, parts TEXT);
+CREATE TABLE drive_notes (station TEXT, pump TEXT, part TEXT, kind TEXT, message TEXT);
 
 -- Torque against speed. curve: open_valve (no static head), closed_valve, check_valve (on the system
 -- curve) or motor (on the mains). torque_share: over the pump's torque at full speed.

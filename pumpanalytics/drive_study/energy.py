@@ -1,0 +1,154 @@
+"""A year of the logged duty under each voltage law."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pumpanalytics.curves.types import StationCurves
+from pumpanalytics.drive_study.part import Part
+from pumpanalytics.drive_study.subject import Subject, logged_points
+from pumpanalytics.drive_study.voltage import motor_duty
+from pumpanalytics.physics.arrays import Floats
+from pumpanalytics.physics.losses import Drive
+from pumpanalytics.physics.voltage_law import LINEAR, QUADRATIC, PowerLaw
+from pumpanalytics.scenarios.model import calibrate
+from pumpanalytics.scenarios.replay import operating_points
+from pumpanalytics.scenarios.types import NoPrediction
+from pumpanalytics.signals.periods import split_periods
+from pumpanalytics.signals.types import Signals
+from pumpanalytics.text import say
+from pumpanalytics.workspace.motor_model import MotorModel
+from pumpanalytics.workspace.scenario import Scenario
+
+_YEAR_DAYS = 365.25
+_BINS = 100  # of flow and of speed, up to full
+_SHORT_LOG_DAYS = 7
+_FIXED_SPEED_CONTROLS = ("throttle", "bypass", "on_off", "staged")
+
+
+class Duty(NamedTuple):
+    """The hours spent at each operating point, over `days` of log."""
+
+    flow_m3h: Floats
+    speed: Floats
+    hours: Floats
+    days: float
+
+
+def study_energy(
+    subject: Subject,
+    motor: MotorModel,
+    drive: Drive,
+    fitted: PowerLaw | None,
+    whole_log: Signals | None,
+    curves: StationCurves,
+) -> Part:
+    part = Part("energy")
+    if whole_log is None or subject.fit.power_basis == "typical":
+        return part.refuse(
+            say("The yearly energy needs a log, and the pump's power from a meter or a catalogue.")
+        )
+    try:
+        duty = _logged_duty(part, subject) or _replayed_duty(part, subject, whole_log, curves)
+    except NoPrediction as error:
+        return part.refuse(
+            say("The duty cannot be replayed with a drive. {reason}", reason=error.refusal.reason)
+        )
+    if not duty.hours.sum() > 0:
+        return part.refuse(say("The pump does not run in this duty, so there is no energy to compare."))
+    if duty.days < _SHORT_LOG_DAYS:
+        part.warn(say("The year is scaled up from only {hours:number} h of log.", hours=24 * duty.days))
+    return _compare_laws(part, subject, motor, drive, fitted, _binned(duty, subject.full_flow_m3h))
+
+
+def _logged_duty(part: Part, subject: Subject) -> Duty | None:
+    """The steady points of a pump that has a drive, stretched to all its running hours."""
+    signals = subject.signals
+    if signals is None:
+        return None
+    own = signals.pump(subject.settings.id)
+    flow, speed = logged_points(signals, own.id, subject.pump)
+    driven = own.has_drive & ~np.isnan(own.running)
+    known = driven & ~np.isnan(flow)
+    if not known.any():
+        return None
+    part.figures["duty"] = "logged"
+    part.assume(say("The duty is the pump's logged flow and speed."))
+    hours = np.full(known.sum(), own.running[driven].sum() * signals.step_h / known.sum())
+    return Duty(flow[known], speed[known], hours, driven.sum() * signals.step_h / 24)
+
+
+def _replayed_duty(part: Part, subject: Subject, signals: Signals, curves: StationCurves) -> Duty:
+    """The baseline under the first scenario that drives this pump, or else under the plainest control."""
+    station, pump_id = subject.station, subject.settings.id
+    driving = (
+        each
+        for each in (station.planned_scenario, *station.scenarios)
+        if each
+        and each.control not in _FIXED_SPEED_CONTROLS
+        and each.trim is None
+        and (pump_id in each.drives or subject.settings.drive)
+    )
+    if scenario := next(driving, None):
+        part.assume(say("The duty is the log replayed under the scenario “{name}”.", name=scenario.name))
+    elif station.system.has_storage:
+        scenario = Scenario(name="drive", control="least_energy", drives=(pump_id,))
+        part.assume(say("The duty is the logged volume, pumped at the speed of least energy that keeps up."))
+    else:
+        scenario = Scenario(name="drive", control="system_curve", drives=(pump_id,))
+        part.assume(say("The duty is the logged flow, at the speed that the system curve needs."))
+    model = calibrate(station, split_periods(station, signals)["baseline"], curves["baseline"])
+    flow, speed, hours = operating_points(model, scenario, pump_id)
+    part.figures["duty"] = scenario.control
+    return Duty(flow, speed, hours, model.days)
+
+
+def _binned(duty: Duty, full_flow_m3h: float) -> Duty:
+    runs = (duty.hours > 0) & (duty.speed > 0)
+    flow, speed, hours = duty.flow_m3h[runs], duty.speed[runs], duty.hours[runs]
+    cells = np.round(flow / full_flow_m3h * _BINS) * 10 * _BINS + np.round(speed * _BINS)
+    cell = np.unique(cells, return_inverse=True)[1]
+    total = np.bincount(cell, hours).astype(float)
+    return Duty(
+        np.bincount(cell, flow * hours) / total, np.bincount(cell, speed * hours) / total, total, duty.days
+    )
+
+
+def _compare_laws(
+    part: Part, subject: Subject, motor: MotorModel, drive: Drive, fitted: PowerLaw | None, duty: Duty
+) -> Part:
+    points = motor_duty(motor, subject.pump.shaft_kw(duty.flow_m3h, duty.speed), duty.speed)
+    laws = {"linear": LINEAR, "quadratic": QUADRATIC, "fitted": fitted}
+    states = {name: points.following(law) for name, law in laws.items() if law}
+    states["least_loss"] = points.least_loss(), np.zeros(len(duty.hours), dtype=bool)
+    if np.isnan(states["least_loss"][0].loss).any():
+        return part.refuse(say("The motor would stall on this duty. Check motor_power."))
+    yearly_h = duty.hours * _YEAR_DAYS / duty.days
+    kwh = {}
+    for name, (state, raised) in states.items():
+        motor_kw = state.input_power * motor.base_kw
+        kwh[name] = float(yearly_h @ (motor_kw + drive.loss_kw(motor_kw)))
+        part.add_rows(
+            "drive_energy",
+            law=name,
+            yearly_kwh=kwh[name],
+            motor_loss_kwh=yearly_h @ state.loss * motor.base_kw,
+            saved_kwh=kwh["linear"] - kwh[name],
+            raised_share=yearly_h @ raised / yearly_h.sum(),
+        )
+    over_linear, over_quadratic = (kwh[name] - kwh["least_loss"] for name in ("linear", "quadratic"))
+    part.tell(
+        say(
+            "The least-loss voltage saves about {linear:energy} a year against linear U/f, or {share:share} "
+            "of the pump's energy, and {quadratic:energy} against quadratic U/f.",
+            linear=_two_digits(over_linear),
+            share=round(over_linear / kwh["linear"], 4),
+            quadratic=_two_digits(over_quadratic),
+        )
+    )
+    return part
+
+
+def _two_digits(kwh: float) -> float:
+    """The split of the motor's losses is not measured, so it supports no more."""
+    return float(f"{round(kwh):.2g}")

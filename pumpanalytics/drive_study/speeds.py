@@ -1,0 +1,156 @@
+"""Load torque against speed, and how slowly the pump should run."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pumpanalytics.drive_study.part import Part
+from pumpanalytics.drive_study.subject import Subject, delivered_m3h
+from pumpanalytics.physics.arrays import Floats
+from pumpanalytics.physics.load_torque import open_valve_torque
+from pumpanalytics.physics.losses import Drivetrain
+from pumpanalytics.physics.system_curve import SystemCurve
+from pumpanalytics.text import Text, say
+
+_COOLING_SPEED = 0.3  # a motor's own fan, and the pump's bearings and seals, need about this much
+_DELIVERY_RESERVE = 1.05  # in speed, so a tenth in head
+_LEAST_FLOW_SHARE = 0.3  # of the best flow; below it a pump recirculates and heats
+_SEARCH = np.linspace(0.05, 1, 951)
+
+
+class Limit(NamedTuple):
+    speed: float
+    cause: str
+
+
+def speed_limits(subject: Subject, system: SystemCurve) -> list[Limit]:
+    """The floors that keep the pump and motor from harm on this system."""
+    pump = subject.pump
+    least_m3h = subject.settings.min_flow_m3h or _LEAST_FLOW_SHARE * pump.best_point[0]
+    enough = delivered_m3h(pump, system, _SEARCH) >= least_m3h * _SEARCH
+    limits = [Limit(_COOLING_SPEED, "cooling")]
+    if system.static_head_m > 0:
+        opens = float(pump.head.least_speed(system.static_head_m))
+        limits.append(Limit(min(_DELIVERY_RESERVE * opens, 1), "delivery"))
+    if not enough.all():
+        limits.append(Limit(min(float(_SEARCH[~enough][-1]), 1), "min_flow"))
+    return limits
+
+
+def torque_speeds(subject: Subject) -> Floats:
+    """From rest to rated speed, closer together where delivery starts and the torque turns sharply."""
+    opens = float(subject.pump.head.least_speed(subject.static_head_m or 0))
+    speeds = np.union1d(np.linspace(0, 1, 51), opens + np.array([0, 1e-4, 0.002, 0.005, 0.01]))
+    return speeds[speeds <= 1]
+
+
+def starting_load(subject: Subject, speed: Floats) -> Floats:
+    """Load torque on the way up, over that at full speed. With no system curve, the heaviest case."""
+    if subject.system is None:
+        return np.maximum(open_valve_torque(speed), subject.load.torque(0.0, speed))
+    return subject.load.torque(delivered_m3h(subject.pump, subject.system, speed), speed)
+
+
+def study_speeds(subject: Subject, drivetrain: Drivetrain) -> Part:
+    part = Part("speed")
+    _add_torque_curves(part, subject)
+    if subject.static_head_m is None:
+        return part.refuse(
+            say('The minimum speed needs the static head. Add it under [system], like static_head = "20 m".')
+        )
+    opens = float(subject.pump.head.least_speed(subject.static_head_m))
+    part.figures["min_speed"] = opens
+    if opens >= 1:
+        return part.refuse(
+            say("The pump delivers nothing below {speed:share} of its rated speed.", speed=opens)
+        )
+    part.tell(_say_delivery(subject, opens))
+    _recommend(part, subject, drivetrain, subject.system or SystemCurve(subject.static_head_m, 0.0))
+    return part
+
+
+def _add_torque_curves(part: Part, subject: Subject) -> None:
+    speed = torque_speeds(subject)
+    curves = {
+        "open_valve": (open_valve_torque(speed), subject.full_flow_m3h * speed),
+        "closed_valve": (subject.load.torque(0.0, speed), np.zeros_like(speed)),
+    }
+    if subject.system:
+        curves["check_valve"] = (
+            starting_load(subject, speed),
+            delivered_m3h(subject.pump, subject.system, speed),
+        )
+    for curve, (torque, flow) in curves.items():
+        part.add_rows(
+            "drive_torque",
+            curve=curve,
+            speed=speed,
+            torque_share=torque,
+            torque_nm=torque * subject.full_torque_nm,
+            flow_m3h=flow,
+        )
+    part.assume(say("Friction is 21% of the full-speed torque at breakaway, and 5% from 30% of rated speed."))
+    if subject.settings.rated_speed_rpm is None:
+        part.refuse(
+            say('Torque in N·m needs the nameplate\'s speed. Add rated_speed = "1480 rpm" to the pump.')
+        )
+
+
+def _say_delivery(subject: Subject, opens: float) -> Text:
+    if opens == 0:
+        return say("There is no static head, so the pump delivers at any speed.")
+    return say(
+        "Delivery starts at {speed:share} of rated speed ({frequency:.1f} Hz), against {static:head} of "
+        "static head.",
+        speed=opens,
+        frequency=opens * subject.frequency_hz,
+        static=subject.static_head_m,
+    )
+
+
+def _recommend(part: Part, subject: Subject, drivetrain: Drivetrain, system: SystemCurve) -> None:
+    limits = speed_limits(subject, system)
+    safe = max(limits).speed
+    if subject.system and subject.station.system.has_storage:
+        limits.append(Limit(_least_energy_speed(subject, system, drivetrain), "energy"))
+    for speed, cause in sorted(limits, reverse=True):
+        flow = delivered_m3h(subject.pump, system, np.array(speed)) if subject.system else np.nan
+        part.add_rows("drive_speed_limits", cause=cause, speed=speed, flow_m3h=flow)
+    part.figures["recommended_min_speed"] = max(limits).speed
+    part.tell(_say_recommended(max(limits), subject.frequency_hz))
+    settings = subject.settings
+    if settings.min_flow_m3h is None:
+        least_m3h = _LEAST_FLOW_SHARE * subject.pump.best_point[0]
+        part.assume(
+            say("The least continuous flow is {flow:flow}, 30% of the best flow (min_flow).", flow=least_m3h)
+        )
+    if settings.min_speed and (declared := settings.relative_speed(settings.min_speed)) < safe - 0.005:
+        part.warn(
+            say(
+                "The station file's min_speed, {declared:share}, is below the {safe:share} that this pump "
+                "needs on this system. Raise it in the drive.",
+                declared=declared,
+                safe=safe,
+            )
+        )
+
+
+def _least_energy_speed(subject: Subject, system: SystemCurve, drivetrain: Drivetrain) -> float:
+    flow = delivered_m3h(subject.pump, system, _SEARCH)
+    input_kw = drivetrain.input_kw(subject.pump.shaft_kw(flow, _SEARCH), _SEARCH)
+    return float(_SEARCH[np.argmax(flow / input_kw)])
+
+
+def _say_recommended(limit: Limit, rated_hz: float) -> Text:
+    reasons = {
+        "cooling": say("Any slower, the motor's fan and the pump's bearings would not do their work."),
+        "delivery": say("Any slower, a small rise in static head would shut the check valve."),
+        "min_flow": say("Any slower, the pump would run below its least continuous flow."),
+        "energy": say("Any slower, each cubic metre would take more energy: stop and start instead."),
+    }
+    return say(
+        "Set the drive's minimum to {speed:share} ({frequency:.1f} Hz). {reason}",
+        speed=limit.speed,
+        frequency=limit.speed * rated_hz,
+        reason=reasons[limit.cause],
+    )

@@ -1,0 +1,65 @@
+"""From a pump's curves and log to its drive study. A part that lacks data is refused, and the rest run."""
+
+from pumpanalytics.curves.declared import declared_curves
+from pumpanalytics.curves.stage import fit_station
+from pumpanalytics.curves.types import StationCurves
+from pumpanalytics.drive_study.energy import study_energy
+from pumpanalytics.drive_study.motor import study_motor
+from pumpanalytics.drive_study.part import Part, tables_of
+from pumpanalytics.drive_study.sizing import study_size, study_start
+from pumpanalytics.drive_study.speeds import study_speeds
+from pumpanalytics.drive_study.subject import Subject, choose_subject
+from pumpanalytics.drive_study.transients import study_transients
+from pumpanalytics.drive_study.unsteady import study_unsteady
+from pumpanalytics.drive_study.voltage import study_voltage
+from pumpanalytics.errors import StationError
+from pumpanalytics.outputs import StageOutput
+from pumpanalytics.physics.losses import Drive, Drivetrain, Motor, typical_motor_efficiency
+from pumpanalytics.signals.types import Signals
+from pumpanalytics.version import __version__
+from pumpanalytics.workspace import Station
+from pumpanalytics.workspace.motor_model import mains_frequency_hz, model_motor
+
+
+def fit_curves(station: Station, signals: Signals | None) -> StationCurves:
+    """From the log, or from the station file alone where there is none."""
+    return {"baseline": declared_curves(station)[0]} if signals is None else fit_station(station, signals)[0]
+
+
+def study_drive(
+    station: Station, pump_id: str, signals: Signals | None, curves: StationCurves
+) -> StageOutput:
+    subject, opening = choose_subject(station, pump_id, signals, curves)
+    settings = station.pump(pump_id)
+    opening.figures |= {
+        "station_name": station.name or station.id,
+        "simulated": station.simulated,
+        "version": __version__,
+        "rated_speed_rpm": settings.rated_speed_rpm,
+        "rated_frequency_hz": mains_frequency_hz(settings),
+        "rated_voltage_v": settings.motor_voltage_v,
+    }
+    return StageOutput(tables_of([opening, *(_parts(subject, signals, curves) if subject else [])]))
+
+
+def _parts(subject: Subject, signals: Signals | None, curves: StationCurves) -> list[Part]:
+    settings = subject.settings
+    size = study_size(subject, signals)
+    motor_kw = size.figures["motor_kw"]
+    plain = Motor(motor_kw, settings.motor_efficiency or typical_motor_efficiency(motor_kw))
+    drive = Drive(motor_kw / plain.efficiency, settings.drive_efficiency)
+    parts = [study_speeds(subject, Drivetrain(plain, drive)), size]
+    try:
+        motor = model_motor(settings, motor_kw)
+    except StationError as error:
+        parts.append(Part("motor").refuse(error.message))
+    else:
+        law, voltage = study_voltage(subject, motor)
+        parts += [
+            study_start(subject, motor),
+            study_motor(settings, motor),
+            voltage,
+            study_energy(subject, motor, drive, law, signals, curves),
+            study_transients(subject, motor),
+        ]
+    return [*parts, study_unsteady(subject, signals)]
