@@ -7,6 +7,8 @@ import numpy as np
 
 from pumpanalytics.curves.types import StationCurves
 from pumpanalytics.outputs import StageOutput
+from pumpanalytics.scenarios.model import calibrate
+from pumpanalytics.scenarios.prediction import predict
 from pumpanalytics.scenarios.types import DAYS_A_YEAR, NoPrediction, Prediction
 from pumpanalytics.signals.periods import split_periods
 from pumpanalytics.signals.types import Signals
@@ -56,8 +58,6 @@ def estimate_saving(
 def _replay_former_control(
     station: Station, earlier: EarlierRetrofit, signals: Signals, curves: StationCurves
 ) -> Prediction:
-    from pumpanalytics.scenarios.model import calibrate  # TEMP
-    from pumpanalytics.scenarios.prediction import predict  # TEMP
 
     driven = [pump.id for pump in signals.pumps if pump.has_drive.any()]
     if not driven:

@@ -67,7 +67,6 @@ def instrument_errors(accuracies: Accuracies, fit: Fit, days: Days) -> dict[str,
     errors["adjustments"] = np.zeros(len(days))
     for entry in accuracies.adjustments:
         in_model_kwh = fit.candidate.regressors(duty) @ (adjustment_kwh(entry, fit.days.day) @ fit.influence)
-        errors["adjustments"] += (entry.accuracy or 0) * np.abs(
-            adjustment_kwh(entry, days.day) - in_model_kwh
-        )
+        net_kwh = adjustment_kwh(entry, days.day) - in_model_kwh
+        errors["adjustments"] += (entry.accuracy or 0) * net_kwh * np.sign(net_kwh.sum())
     return {part: kwh for part, kwh in errors.items() if kwh.any()}

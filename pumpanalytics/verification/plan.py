@@ -6,6 +6,7 @@ import numpy as np
 
 from pumpanalytics.findings import Refusal
 from pumpanalytics.physics.arrays import Floats
+from pumpanalytics.scenarios.replay import replay, replay_as_logged
 from pumpanalytics.scenarios.types import NoPrediction, Prediction, Predictions
 from pumpanalytics.signals.types import Signals
 from pumpanalytics.text import join, say
@@ -34,7 +35,6 @@ def replay_plan(
     promise = predictions.get(scenario.name) if scenario else None
     if scenario is None or not isinstance(promise, Prediction) or promise.model is None:
         return None
-    from pumpanalytics.scenarios.replay import replay, replay_as_logged  # TEMP
 
     try:
         replayed = replay(promise.model, signals, scenario)

@@ -1,5 +1,6 @@
 """Whether the data suffice, and what they show."""
 
+import math
 from dataclasses import dataclass
 
 from pumpanalytics.findings import Refusal
@@ -13,6 +14,7 @@ LEAST_REPORTING_DAYS = 7
 _MOST_CV_RMSE = 0.25
 _MOST_NMBE = 0.005
 _MOST_OUTSIDE_RANGE = 0.5
+_LEAST_CHANGE = 0.01  # of the baseline: wear or a drifting meter can do less without showing in it
 
 
 @dataclass(frozen=True)
@@ -97,20 +99,27 @@ def judge(measurement: Measurement, checks: list[Check]) -> tuple[str, Text]:
     if failed := [check.message for check in checks if not check.passed]:
         return "inconclusive", join([say("The baseline cannot vouch for this result."), *failed])
     saved_kwh, half_width_kwh = float(measurement.saved_kwh.sum()), measurement.half_width_kwh()
-    # Data with no noise leave an interval of rounding error, which is no evidence of anything.
-    noise_kwh = max(half_width_kwh, 1e-6 * float(measurement.baseline_kwh.sum()))
-    if abs(saved_kwh) <= noise_kwh:
+    shown_kwh, shown_half_kwh = _rounded(saved_kwh, half_width_kwh)
+    if abs(saved_kwh) <= half_width_kwh:
         return "inconclusive", say(
             "The measured saving of {kwh:energy} over {days:day|days} is within its 90% uncertainty of "
             "{half:energy}, so it cannot be told from no change.",
-            kwh=saved_kwh,
+            kwh=shown_kwh,
             days=len(measurement.days),
-            half=half_width_kwh,
+            half=shown_half_kwh,
+        )
+    share = abs(saved_kwh) / measurement.baseline_kwh.sum()
+    if share < _LEAST_CHANGE:
+        return "inconclusive", say(
+            "The measured saving of {kwh:energy} is under {least:share} of the baseline, which slow wear or "
+            "a drifting meter could cause unnoticed.",
+            kwh=shown_kwh,
+            least=_LEAST_CHANGE,
         )
     figures = {
-        "kwh": abs(saved_kwh),
-        "half": half_width_kwh,
-        "share": abs(saved_kwh) / measurement.baseline_kwh.sum(),
+        "kwh": abs(shown_kwh),
+        "half": shown_half_kwh,
+        "share": share,
         "days": len(measurement.days),
     }
     if saved_kwh > 0:
@@ -124,6 +133,16 @@ def judge(measurement: Measurement, checks: list[Check]) -> tuple[str, Text]:
         "without the retrofit, give or take {half:energy} at 90% confidence.",
         **figures,
     )
+
+
+def _rounded(kwh: float, half_width_kwh: float) -> tuple[float, float]:
+    """Both to the digits that the interval supports, three at most. The half-width is rounded up.
+
+    >>> _rounded(20614.0, 11.8), _rounded(-1234.0, 441.0)
+    ((20600.0, 100.0), (-1200.0, 500.0))
+    """
+    unit = 10.0 ** math.floor(math.log10(max(half_width_kwh / 3, abs(kwh) / 100, 0.01)))
+    return round(kwh / unit) * unit + 0.0, math.ceil(half_width_kwh / unit) * unit
 
 
 def _check(rule: str, value: float, threshold: float, passed: bool, message: Text, remedy: Text) -> Check:

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from pumpanalytics.units import Dimension
 from pumpanalytics.workspace.fields import Day, Share, Table, in_unit
@@ -83,6 +83,16 @@ class Retrofit(Table):
     capital_cost: float | None = Field(None, ge=0)  # as paid; the scenario's by default
     model: ModelName | None = None  # the baseline model, where the parties agreed on one
     min_coverage: Annotated[Share, Field(ge=0.5)] = 0.9  # of a day, for it to be used
+
+    @field_validator("exclude", mode="before")
+    @classmethod
+    def _refuse_bare_pair(cls, given: Any) -> Any:
+        if isinstance(given, list) and len(given) == 2 and all(isinstance(day, date | str) for day in given):
+            raise ValueError(
+                f"it could mean two days or a run of days. Write [[{given[0]}, {given[1]}]] for the run, "
+                f"or [[{given[0]}], [{given[1]}]] for the two days."
+            )
+        return given
 
     @model_validator(mode="after")
     def _check_periods(self) -> Self:
