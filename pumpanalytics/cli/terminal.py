@@ -98,6 +98,10 @@ def _indented(message: str) -> str:
     )
 
 
+def show(text: str) -> None:
+    _print(_printable(text))
+
+
 def _printable(text: str) -> str:
     """Messages quote users' files, whose control characters must not steer the terminal."""
     return "".join(mark if mark.isprintable() or mark == "\n" else " " for mark in text)
