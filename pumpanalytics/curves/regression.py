@@ -158,7 +158,7 @@ class Regression:
         cells = len(self.counts)
         return floats(np.bincount(self.sample.cell * size + group, values, cells * size).reshape(cells, size))
 
-    def errors(self) -> tuple[Floats, Floats]:
+    def errors(self, also_held: Floats | None = None) -> tuple[Floats, Floats]:
         """The coefficients' errors as two sets of columns, each to be scaled by a standard normal number.
 
         The first has a column for each block of time: what that block pulls the fit by (a wild cluster
@@ -175,6 +175,8 @@ class Regression:
         unseen = np.sqrt(self._sampling * (shares**2).sum(axis=1) + lack_of_fit)
         untouched = np.eye(len(self.coefficients)) - self._gain @ self._design
         rest = [self._gain * unseen, untouched @ self.prior.free, untouched @ self.prior.held]
+        if also_held is not None:
+            rest.append(untouched @ also_held)
         return widening * self._gain @ pull, np.hstack(rest)
 
     def held_out(self) -> Floats:

@@ -10,7 +10,7 @@ from pumpanalytics.curves.regression import BLOCKS, Prior, Regression, Sample, p
 from pumpanalytics.curves.system_readings import WIDE_SPAN, SystemReadings
 from pumpanalytics.curves.types import DRAWS, Status, SystemFit, SystemSource
 from pumpanalytics.curves.uncertainty import GAUGE, MeterErrors, UncertainCurve, compressed
-from pumpanalytics.physics.arrays import Floats
+from pumpanalytics.physics.arrays import Floats, Ints
 from pumpanalytics.physics.system_curve import SystemCurve
 from pumpanalytics.signals.types import Signals, is_logged
 from pumpanalytics.units import Dimension
@@ -20,7 +20,7 @@ _STREAM = 3
 _POWERS = np.array([0.0, 2.0, 1.0])  # of flow, in each term; the last is never reported
 _LINEAR_SHARE = 0.12  # of friction; Hazen and Williams' Q^1.85 is near 0.85 Q² + 0.15 Q
 _DECLARED_SD = 0.03  # of a declared head, over the duty's
-_GREATEST_ERROR = 0.1
+_NEAR, _LEAST_NEAR = 0.1, 0.8  # a curve holds if this share of the readings is within that error of it
 _LEAST_ROWS = 3
 
 
@@ -31,9 +31,10 @@ class SystemEstimate:
     reference_m3h: float = 1.0
     readings: SystemReadings | None = None  # where the curve is fitted to them
     error: float | None = None
+    holds: bool = True
 
     def terms(self, flow_m3h: Floats) -> Floats:
-        return (flow_m3h / self.reference_m3h) ** _POWERS[:, None]
+        return _terms(flow_m3h / self.reference_m3h)
 
 
 def fit_system(station: Station, signals: Signals, readings: SystemReadings) -> SystemEstimate:
@@ -47,7 +48,7 @@ def fit_system(station: Station, signals: Signals, readings: SystemReadings) -> 
     reason = reasons.traces_pump()
     if not readings.traces_pump:
         estimate = _from_log(station, signals, readings, errors, known_m)
-        if estimate and (estimate.error or 0) <= _GREATEST_ERROR:
+        if estimate and estimate.holds:
             return estimate
         reason = reasons.scattered() if estimate else reasons.one_point()
     return (
@@ -72,13 +73,13 @@ def system_through(static_m: float, flow_m3h: float, head_m: float, reason: str)
     curve = UncertainCurve.of(
         mean, mean, np.zeros((3, BLOCKS)), np.hstack([doubt, _shape_doubt(mean[1])]), _STREAM
     )
-    return _estimate(SystemFit("anchored", reason, source="declared"), curve, flow_m3h, (flow_m3h, flow_m3h))
+    return _estimate(SystemFit("anchored", reason, source="declared"), curve, flow_m3h, flow_m3h)
 
 
 def _from_log(
     station: Station, signals: Signals, readings: SystemReadings, errors: MeterErrors, known_m: float | None
 ) -> SystemEstimate | None:
-    cells = readings.cells()
+    cells = readings.cells
     counts = np.bincount(cells)
     held_m3h = (np.bincount(cells, readings.flow_m3h) / counts)[
         counts >= min(0.02 * len(readings), counts.max())
@@ -89,7 +90,7 @@ def _from_log(
     static_m = None
     if wide and readings.holds_pressure and not station.system.has_storage and not _stands_alike(readings):
         source = "held_pressure"
-        readings = replace(readings, stopped_rows=readings.stopped_rows[:0], stopped_m=readings.stopped_m[:0])
+        readings = readings.while_running()
     elif wide or len(readings.stopped_m):
         source = "operating_points" if wide else "stopped_pressure"
         source = "delivery_pressure" if readings.beyond_valve else source
@@ -130,64 +131,75 @@ def _from_setpoint(
     if not is_logged(needed_m) or not 0 < np.nanmedian(needed_m) < readings.usual_m:
         return None
     needs = replace(
-        readings,
+        readings.while_running(),
         head_m=np.where(np.isnan(needed_m), np.nanmedian(needed_m), needed_m),
-        stopped_rows=readings.stopped_rows[:0],
-        stopped_m=readings.stopped_m[:0],
         beyond_valve=True,
     )
     fit = SystemFit("anchored", reasons.for_source("setpoint"), source="setpoint")
     return replace(_regress(signals, needs, errors, fit, None), readings=None, error=None)
 
 
-def _regress(
-    signals: Signals, readings: SystemReadings, errors: MeterErrors, fit: SystemFit, static_m: float | None
-) -> SystemEstimate:
-    low, high = np.quantile(readings.flow_m3h, [0.005, 0.995]).tolist()
-    usual_m3h, usual_m = float(np.median(readings.flow_m3h)), readings.usual_m
-    stops, cells = len(readings.stopped_m), readings.cells()
+def regress_system(
+    readings: SystemReadings,
+    blocks: Ints,
+    reference_m3h: float,
+    static_m: float | None,
+    static_sd: float = _DECLARED_SD,
+) -> tuple[UncertainCurve, Regression]:
+    """Static head and friction at the reference flow. `blocks`: of the running readings, then the stopped ones."""
+    usual_m, stops, cells = readings.usual_m, len(readings.stopped_m), readings.cells
     flow = np.concatenate([readings.flow_m3h, np.zeros(stops)])
     sample = Sample(
-        design=(flow / usual_m3h) ** _POWERS[:, None],
+        design=_terms(flow / reference_m3h),
         target=np.concatenate([readings.head_m, readings.stopped_m]),
         cell=np.concatenate([cells, np.full(stops, cells.max() + 1)]),
         family=(flow == 0).astype(np.int64),
-        block=np.concatenate(
-            [time_blocks(signals, readings.rows), time_blocks(signals, readings.stopped_rows)]
-        ),
+        block=blocks,
     )
     start_m = usual_m / 2 if static_m is None else static_m
     directions = usual_m * np.eye(3)[:, :2]
     free, held = directions, np.zeros((3, 0))
     if static_m is not None:
-        free, held = directions[:, 1:], _DECLARED_SD * directions[:, :1]
+        free, held = directions[:, 1:], static_sd * directions[:, :1]
     regression = Regression.fit(sample, Prior(np.array([start_m, usual_m - start_m, 0]), free, held))
     coefficients = regression.coefficients
     if coefficients[1] < 0:
         coefficients = pinned(coefficients, regression.covariance, 1, 0.0)[0]
-    regression.prior = replace(regression.prior, held=np.hstack([held, _shape_doubt(coefficients[1])]))
-    by_block, rest = regression.errors()
-    curve = UncertainCurve.of(coefficients, regression.coefficients, by_block, compressed(rest), _STREAM)
-    estimate = _estimate(
-        fit, curve.with_meters(_POWERS, errors.flow, GAUGE, errors.head), usual_m3h, (low, high)
-    )
+    by_block, rest = regression.errors(also_held=_shape_doubt(coefficients[1]))
+    return UncertainCurve.of(
+        coefficients, regression.coefficients, by_block, compressed(rest), _STREAM
+    ), regression
+
+
+def _regress(
+    signals: Signals, readings: SystemReadings, errors: MeterErrors, fit: SystemFit, static_m: float | None
+) -> SystemEstimate:
+    low, high = np.quantile(readings.flow_m3h, [0.005, 0.995]).tolist()
+    usual_m3h = float(np.median(readings.flow_m3h))
+    blocks = np.concatenate([time_blocks(signals, rows) for rows in (readings.rows, readings.stopped_rows)])
+    curve, regression = regress_system(readings, blocks, usual_m3h, static_m)
+    held_out = regression.held_out()[: len(readings)]
+    estimate = _estimate(fit, curve.with_meters(_POWERS, errors.flow, GAUGE, errors.head), usual_m3h, high)
     return replace(
         estimate,
         fit=replace(estimate.fit, observed_m3h=(low, high)),
         readings=readings,
-        error=typical_error(regression.held_out()[: len(readings)]),
+        error=typical_error(held_out),
+        holds=bool(np.mean(np.abs(held_out) < _NEAR) >= _LEAST_NEAR),
     )
+
+
+def _terms(x: Floats) -> Floats:
+    return np.array([np.ones_like(x), x * x, x])
 
 
 def _shape_doubt(friction_m: float) -> Floats:
     return _LINEAR_SHARE * friction_m * np.array([[0.0], [-1.0], [1.0]])
 
 
-def _estimate(
-    fit: SystemFit, curve: UncertainCurve, reference_m3h: float, range_m3h: tuple[float, float]
-) -> SystemEstimate:
+def _estimate(fit: SystemFit, curve: UncertainCurve, reference_m3h: float, high_m3h: float) -> SystemEstimate:
     estimate = SystemEstimate(fit, curve, reference_m3h)
-    changes = curve.draws(estimate.terms(np.linspace(0, 1.2 * range_m3h[1], 25)), 2)
+    changes = curve.draws(estimate.terms(np.linspace(0, 1.2 * high_m3h, 25)), 2)
     reported, *draws = (
         SystemCurve(static + min(friction, 0), max(friction, 0) / reference_m3h**2)
         for static, friction in (curve.reported[:2] + np.vstack([np.zeros(2), changes])).tolist()

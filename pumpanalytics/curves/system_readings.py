@@ -1,13 +1,14 @@
 """The readings that bear on the system curve, and whether they trace the system or the pump."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from pumpanalytics.curves.duty import Duty, combination, tracking_stride
 from pumpanalytics.curves.regression import renumbered
-from pumpanalytics.physics.arrays import Bools, Floats, Ints
+from pumpanalytics.physics.arrays import Bools, Floats, Ints, floats
 from pumpanalytics.signals.types import Signals, is_logged
 from pumpanalytics.workspace import Station
 
@@ -35,12 +36,25 @@ class SystemReadings:
     outlet_m: Floats  # the delivery side alone; NaN where only the difference is logged
     speed: Floats  # the running pumps' mean; NaN where it is not logged
     pumps: Ints  # the same number for the same running pumps
+    week: Ints
     stopped_rows: Ints  # empty unless the gauge still shows the main when the pumps stand
     stopped_m: Floats
     beyond_valve: bool
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def take(self, running: Bools, stopped: Bools) -> "SystemReadings":
+        arrays = {
+            f.name: value for f in fields(self) if isinstance(value := getattr(self, f.name), np.ndarray)
+        }
+        taken: dict[str, Any] = {
+            name: a[stopped if name.startswith("stopped") else running] for name, a in arrays.items()
+        }
+        return replace(self, **taken)
+
+    def while_running(self) -> "SystemReadings":
+        return replace(self, stopped_rows=self.stopped_rows[:0], stopped_m=self.stopped_m[:0])
 
     @cached_property
     def usual_m(self) -> float:
@@ -55,14 +69,25 @@ class SystemReadings:
     def _at_one_speed(self, among: Bools) -> bool:
         return is_logged(self.speed[among]) and spread(self.speed[among & (self.speed > 0)]) < _ONE_SPEED
 
+    def _within_weeks(self, values: Floats, among: Bools) -> Floats:
+        """Less each week's mean: slow wear or fouling moves the point too, but is no valve."""
+        week, values = self.week[among], values[among]
+        known = np.isfinite(values)
+        means = np.bincount(week, np.where(known, values, 0)) / np.maximum(np.bincount(week, known), 1)
+        return floats(values - means[week])
+
     def _rise(self, values: Floats, among: Bools) -> float:
         """How far `values` rise from the lowest to the highest fifth of the flows, over the usual head."""
-        flow, values = self.nearby_m3h[among], values[among]
+        among = among & np.isfinite(values)
+        if not among.any():
+            return np.nan
+        flow, values = self._within_weeks(self.nearby_m3h, among), self._within_weeks(values, among)
         low, high = np.quantile(flow, [0.2, 0.8])
         return float(np.median(values[flow >= high]) - np.median(values[flow <= low])) / self.usual_m
 
     def _is_wide(self, among: Bools) -> bool:
-        return spread(self.nearby_m3h[among]) >= 0.75 * WIDE_SPAN * np.quantile(self.nearby_m3h[among], 0.9)
+        high_m3h = float(np.quantile(self.nearby_m3h[among], 0.9))
+        return spread(self._within_weeks(self.nearby_m3h, among)) >= 0.75 * WIDE_SPAN * high_m3h
 
     @cached_property
     def traces_pump(self) -> bool:
@@ -83,13 +108,13 @@ class SystemReadings:
         outlet = self.outlet_m if is_logged(self.outlet_m) else self.head_m
         return self._is_wide(everywhere) and abs(self._rise(outlet, everywhere)) < 0.015
 
+    @cached_property
     def cells(self) -> Ints:
         """Fixed-speed pumps move along their own curve as levels swing, so each set of them is one point."""
         by_flow = np.round(self.nearby_m3h / (_CELL_WIDTH * np.quantile(self.nearby_m3h, 0.95)))
         keys = np.minimum(by_flow, 999).astype(np.int64)
         if not self.beyond_valve:
-            sets, first = np.unique(self.pumps, return_index=True)
-            for key in sets[np.argsort(first)]:
+            for key in np.unique(self.pumps):
                 if self._at_one_speed(among := self.pumps == key):
                     keys[among] = 1000 + key
         return renumbered(keys)
@@ -120,6 +145,7 @@ def system_readings(station: Station, signals: Signals, duty: Duty) -> SystemRea
         outlet_m=outlet[rows],
         speed=duty.speed[:, kept].sum(axis=0) / count,
         pumps=renumbered(combination(steady)),
+        week=(signals.day[rows] - signals.day[:1]).astype(np.int64) // 7,
         stopped_rows=stopped,
         stopped_m=stopped_m,
         beyond_valve=beyond_valve,

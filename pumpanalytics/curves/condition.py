@@ -1,0 +1,185 @@
+"""Each pump's head and efficiency against its catalogue and against its own past."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from pumpanalytics.curves.duty import Duty
+from pumpanalytics.curves.estimate import PumpEstimate
+from pumpanalytics.curves.joint import FittedCurve
+from pumpanalytics.curves.regression import BLOCKS
+from pumpanalytics.curves.tracking import Ratios, Tracks, Windows, track
+from pumpanalytics.curves.uncertainty import COMMON, Z_90
+from pumpanalytics.physics.arrays import Bools, Floats, Ints
+from pumpanalytics.signals.types import Signals
+from pumpanalytics.workspace import Station
+
+Measure = Literal["head_vs_catalogue", "efficiency_vs_catalogue", "head_vs_past", "efficiency_vs_past"]
+
+_PAST_DAYS = 21  # or the first third of a shorter log
+_GREATEST_SD = 0.04  # beyond it, a window does not tell the pump from its neighbours
+_LEAST_COVERED = 0.3  # of a window's steps, inside the catalogue's range
+# What the affinity laws and the modelled losses may miss, for each unit of speed.
+_HEAD_SD_BY_SPEED, _POWER_SD_BY_SPEED = 0.03, 0.08
+
+
+@dataclass(frozen=True)
+class Trend:
+    """A ratio in each window, where 1 is as good as the reference. NaN where it is not known."""
+
+    value: Floats
+    noise: Floats  # standard deviations: this part averages out over windows,
+    bias: Floats  # and this does not
+
+    @property
+    def half_width(self) -> Floats:
+        return Z_90 * np.hypot(self.noise, self.bias)
+
+    def over(self, other: "Trend") -> "Trend":
+        return Trend(
+            self.value / other.value, np.hypot(self.noise, other.noise), np.hypot(self.bias, other.bias)
+        )
+
+    def mean(self, hours: Floats, among: Bools) -> tuple[float, float] | None:
+        """The mean over these windows, and the half-width of its 90% interval."""
+        among = among & np.isfinite(self.value)
+        if not among.any():
+            return None
+        weight = hours[among] / hours[among].sum()
+        sd = np.hypot(np.linalg.norm(weight * self.noise[among]), weight @ self.bias[among])
+        return float(weight @ self.value[among]), float(Z_90 * sd)
+
+
+@dataclass(frozen=True)
+class PumpCondition:
+    index: int  # among the station's pumps
+    estimate: PumpEstimate
+    windows: Windows
+    hours: Floats  # of steady running, in each window
+    days: Floats  # on which it ran, likewise
+    rows: Ints  # of the signals: its steps that were tracked
+    window: Ints  # of each of them
+    trends: Mapping[Measure, Trend]
+
+
+def assess(
+    station: Station, signals: Signals, duty: Duty, pumps: Sequence[PumpEstimate]
+) -> list[PumpCondition]:
+    """`duty` covers the whole log, and `pumps` are the curves that it is held against."""
+    if not any(estimate.head.error is not None for estimate in pumps):
+        return []
+    windows = Windows.of(signals.day[duty.rows])
+    tracks = track(station, signals, duty, pumps, windows)
+    conditions = []
+    for index, estimate in enumerate(pumps):
+        columns = np.flatnonzero((tracks.flow_m3h[index] > 0) & (duty.speed[index] > 0))
+        if estimate.head.error is None or not len(columns):
+            continue
+        window = windows.index[columns]
+        first_of_day = np.unique(windows.day[columns], return_index=True)[1]
+        days = np.bincount(window[first_of_day], minlength=len(windows)).astype(np.float64)
+        hours = np.bincount(window, duty.hours[columns], len(windows)).astype(np.float64)
+        trends = _Comparison(index, estimate, tracks, duty, windows, columns, hours, days).trends()
+        if signals.pumps[index].power_estimated:
+            trends = {name: trend for name, trend in trends.items() if name.startswith("head")}
+        conditions.append(
+            PumpCondition(index, estimate, windows, hours, days, duty.rows[columns], window, trends)
+        )
+    return conditions
+
+
+def monthly_rows(condition: PumpCondition) -> list[dict[str, Any]]:
+    rows = []
+    for month in np.unique(condition.windows.month[condition.hours > 0]):
+        among = condition.windows.month == month
+        row = {
+            "pump": condition.estimate.fit.pump_id,
+            "month": month.item(),
+            "steady_hours": condition.hours[among].sum(),
+        }
+        for name, trend in condition.trends.items():
+            if mean := trend.mean(condition.hours, among):
+                row |= {name: mean[0], f"{name}_low": mean[0] - mean[1], f"{name}_high": mean[0] + mean[1]}
+        rows.append(row)
+    return rows
+
+
+@dataclass(frozen=True)
+class _Side:
+    """Head or power, in each window."""
+
+    to_fit: Trend  # logged over fitted
+    errors: Floats  # the fitted curve's, relative, at the window's flows; a row a window
+    rated: Floats  # the fitted curve at each step's flow over speed
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    index: int
+    estimate: PumpEstimate
+    tracks: Tracks
+    duty: Duty
+    windows: Windows
+    columns: Ints
+    hours: Floats
+    days: Floats
+
+    def trends(self) -> dict[Measure, Trend]:
+        speed = self.duty.speed[self.index, self.columns]
+        flow = self.tracks.flow_m3h[self.index, self.columns] / speed
+        mean_speed = self.windows.mean(speed, self.columns)
+        head = self._side(self.estimate.head, self.tracks.head, flow)
+        power = self._side(self.estimate.power, self.tracks.power, flow)
+        trends: dict[Measure, Trend] = {}
+        if (of_head := self._to_past(head, mean_speed, _HEAD_SD_BY_SPEED)) is not None:
+            trends["head_vs_past"] = of_head
+            if (of_power := self._to_past(power, mean_speed, _POWER_SD_BY_SPEED)) is not None:
+                trends["efficiency_vs_past"] = of_head.over(of_power)
+        nameplate = self.estimate.nameplate
+        if nameplate and not self.estimate.net_of_friction:
+            declared_m, declared_kw = nameplate.at(flow)
+            # The fitted law and the declared one may take speed differently.
+            slowing = [
+                pump.shaft_kw(flow * speed, speed) / pump.shaft_kw(flow)
+                for pump in (self.estimate.pump, nameplate.pump)
+            ]
+            of_head = self._to_declared(head, declared_m, _HEAD_SD_BY_SPEED * np.abs(1 - mean_speed))
+            of_power = self._to_declared(
+                power, declared_kw * slowing[1] / slowing[0], _POWER_SD_BY_SPEED * np.abs(1 - mean_speed)
+            )
+            trends |= {"head_vs_catalogue": of_head, "efficiency_vs_catalogue": of_head.over(of_power)}
+        return trends
+
+    def _side(self, fitted: FittedCurve, ratios: Ratios, flow_m3h: Floats) -> _Side:
+        terms = fitted.form.terms(flow_m3h)
+        means = np.array([self.windows.mean(term, self.columns) for term in terms]).T
+        errors = means @ fitted.curve.errors / (means @ fitted.curve.likeliest)[:, None]
+        told = (ratios.sd[self.index] < _GREATEST_SD) & (self.hours > 0)
+        to_fit = Trend(
+            np.where(told, ratios.value[self.index], np.nan), ratios.sd[self.index], np.zeros(len(told))
+        )
+        return _Side(to_fit, errors, np.einsum("p,pn->n", fitted.curve.likeliest, terms))
+
+    def _to_past(self, side: _Side, speed: Floats, sd_by_speed: float) -> Trend | None:
+        """Where the duty has moved, doubt about the curve's shape widens the interval."""
+        seen = np.isfinite(side.to_fit.value)
+        if seen.sum() < 2:
+            return None
+        days = np.where(seen, self.days, 0)
+        past = seen & (np.cumsum(days) - days < min(_PAST_DAYS, days.sum() / 3))
+        weight = self.hours[past] / self.hours[past].sum()
+        shape_sd = np.linalg.norm(side.errors - weight @ side.errors[past], axis=1)
+        past_sd = np.linalg.norm(weight * side.to_fit.noise[past])
+        bias = np.sqrt(shape_sd**2 + past_sd**2 + (sd_by_speed * (speed - weight @ speed[past])) ** 2)
+        return Trend(side.to_fit.value / (weight @ side.to_fit.value[past]), side.to_fit.noise, bias)
+
+    def _to_declared(self, side: _Side, declared: Floats, speed_sd: Floats) -> Trend:
+        covered = self.windows.mean(np.isfinite(declared).astype(np.float64), self.columns) >= _LEAST_COVERED
+        fit_to_declared = self.windows.mean(
+            side.rated / np.where(declared > 0, declared, np.nan), self.columns
+        )
+        meters_sd = np.linalg.norm(side.errors[:, BLOCKS:COMMON], axis=1)
+        value = np.where(covered, side.to_fit.value * fit_to_declared, np.nan)
+        return Trend(value, side.to_fit.noise, np.hypot(meters_sd, speed_sd))

@@ -1,0 +1,140 @@
+"""How each pump is used: what a cubic metre costs, how often it starts, and how far it runs from its best point."""
+
+from typing import Any
+
+import numpy as np
+
+from pumpanalytics.curves.operation import Operation, span_of
+from pumpanalytics.findings import Finding
+from pumpanalytics.physics.arrays import Bools, Ints
+from pumpanalytics.physics.hydraulics import kwh_per_m3_per_100_m
+from pumpanalytics.text import join, say
+
+_PREFERRED = (0.7, 1.2)  # of the best point's flow
+_OFF_BEST_SHARE = 0.4  # of the running time, for a finding
+_GREATEST_BEST_SD = 0.2
+_STARTS_BY_KW = ((15, 15), (110, 10), (np.inf, 6))  # a rule of thumb for motors started direct on line
+_BUSY_HOURS_SHARE = 0.02
+
+
+def indicator_rows(operation: Operation) -> list[dict[str, Any]]:
+    rows = [_row(operation, index) for index, hours in enumerate(operation.run_hours) if hours > 0]
+    measure = "cost_per_m3" if any(row["cost_per_m3"] > 0 for row in rows) else "kwh_per_m3"
+    ranked = sorted((row for row in rows if np.isfinite(row[measure])), key=lambda row: row[measure])
+    for rank, row in enumerate(ranked, start=1):
+        row["cost_rank"] = rank
+    return rows
+
+
+def duty_findings(operation: Operation) -> list[Finding]:
+    indices = range(len(operation.pumps))
+    found = [check(operation, index) for check in (_off_best_finding, _starts_finding) for index in indices]
+    return [finding for finding in found if finding]
+
+
+def _row(operation: Operation, index: int) -> dict[str, Any]:
+    flow, metered = operation.flow_m3h[index], operation.metered_kw[index]
+    efficiency, kwh_per_m3 = (
+        operation.ratio(operation.water_kw[index], metered),
+        operation.ratio(metered, flow),
+    )
+    per_hour = _starts_by_hour(operation, index)[1]
+    row = {
+        "pump": operation.pumps[index].fit.pump_id,
+        "run_hours": operation.run_hours[index],
+        "starts_per_hour": per_hour.sum() / operation.logged_hours[index],
+        "peak_starts_per_hour": per_hour.max(initial=0),
+        "mean_flow_m3h": operation.mean(flow),
+        "mean_head_m": operation.mean(operation.head_m[index]),
+        "kwh_per_m3": kwh_per_m3,
+        "m3_per_kwh": 1 / kwh_per_m3,
+        "cost_per_m3": operation.ratio(operation.prices * metered, flow),
+    }
+    if 0 < efficiency < 1:
+        per_100_m = kwh_per_m3_per_100_m(efficiency, operation.station.system.density_kg_m3)
+        row |= {"efficiency": efficiency, "kwh_per_m3_per_100m": float(per_100_m)}
+    if sides := _off_best(operation, index):
+        below, above = (_share_of_running(operation, index, side) for side in sides)
+        row |= {"below_best_share": below, "above_best_share": above}
+    return row
+
+
+def _off_best(operation: Operation, index: int) -> tuple[Bools, Bools] | None:
+    """The steps below and above the preferred range, where the best point is known well enough."""
+    estimate = operation.pumps[index]
+    if not estimate.knows_best_flow:
+        return None
+    best_m3h = estimate.pump.best_point[0]
+    if np.std([draw.best_point[0] for draw in estimate.fit.draws]) > _GREATEST_BEST_SD * best_m3h:
+        return None
+    share = operation.flow_m3h[index] / (operation.speed[index] * best_m3h)
+    return share < _PREFERRED[0], share > _PREFERRED[1]
+
+
+def _share_of_running(operation: Operation, index: int, steps: Bools) -> float:
+    return operation.mean(
+        steps.astype(np.float64), np.isfinite(operation.flow_m3h[index] + operation.speed[index])
+    )
+
+
+def _off_best_finding(operation: Operation, index: int) -> Finding | None:
+    sides = _off_best(operation, index)
+    # A step test leaves the best point on purpose.
+    if sides is None or operation.logged_hours[index] < 24:
+        return None
+    below, above = (_share_of_running(operation, index, side) for side in sides)
+    if not below + above >= _OFF_BEST_SHARE:
+        return None
+    estimate, off = operation.pumps[index], sides[0] | sides[1]
+    best_m3h = estimate.pump.best_point[0]
+    message = [
+        say(
+            "Pump {pump} runs far from its best point for {share:share} of its time: below {low:flow} or above "
+            "{high:flow}, at rated speed.",
+            pump=estimate.fit.pump_id,
+            share=below + above,
+            low=_PREFERRED[0] * best_m3h,
+            high=_PREFERRED[1] * best_m3h,
+        ),
+        say("Low flow wears seals and bearings. A smaller pump would suit this duty.")
+        if below >= above
+        else say("High flow risks cavitation and overloads the motor. Another pump should share this duty."),
+    ]
+    since, until = span_of(operation.signals, operation.duty.rows[off])
+    return Finding("off_bep", since, until, join(message), estimate.fit.pump_id)
+
+
+def _starts_by_hour(operation: Operation, index: int) -> tuple[Ints, Ints]:
+    """The step of the first start in each clock hour that has one, and how many it has."""
+    signals = operation.signals
+    running = signals.pumps[index].running
+    starts = np.flatnonzero((running[1:] > 0) & (running[:-1] == 0)) + 1
+    if len(starts):
+        starts = starts[signals.follows_previous[starts]]
+    _, first, counts = np.unique(
+        signals.time[starts].astype("datetime64[h]"), return_index=True, return_counts=True
+    )
+    return starts[first], counts
+
+
+def _starts_finding(operation: Operation, index: int) -> Finding | None:
+    settings, drivetrain = operation.station.pumps[index], operation.pumps[index].drivetrain
+    limit = settings.max_starts_per_hour
+    if limit is None and drivetrain.drive is None:
+        limit = next(starts for kw, starts in _STARTS_BY_KW if drivetrain.motor.rated_kw <= kw)
+    if limit is None:
+        return None
+    steps, counts = _starts_by_hour(operation, index)
+    busy = counts > limit
+    if busy.sum() < max(3, _BUSY_HOURS_SHARE * operation.logged_hours[index]):
+        return None
+    message = say(
+        "Pump {pump} started more than {limit:time|times} an hour in {hours:hour|hours}, and at most {peak:time|times}. "
+        "That heats the motor. Widen the band between its start and stop, or set max_starts_per_hour to what "
+        "its maker allows.",
+        pump=settings.id,
+        limit=limit,
+        hours=busy.sum(),
+        peak=counts.max(),
+    )
+    return Finding("frequent_starts", *span_of(operation.signals, steps[busy]), message, settings.id)

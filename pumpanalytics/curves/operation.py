@@ -1,0 +1,123 @@
+"""Each pump's flow, head and power in the steps of a duty, with shared meters divided by the curves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+
+import numpy as np
+
+from pumpanalytics.curves.duty import Duty
+from pumpanalytics.curves.estimate import PumpEstimate
+from pumpanalytics.curves.sharing import apportioned, head_equations, share_flows
+from pumpanalytics.physics.arrays import Bools, Floats, Ints
+from pumpanalytics.physics.hydraulics import hydraulic_kw
+from pumpanalytics.signals.types import Signals
+from pumpanalytics.text import Text, say
+from pumpanalytics.workspace import Station
+
+YEAR_H = 365.25 * 24
+
+
+@dataclass(frozen=True)
+class Operation:
+    """Arrays have a row a pump and a column a step of the duty, and are NaN where nothing is known."""
+
+    station: Station
+    signals: Signals
+    duty: Duty
+    pumps: Sequence[PumpEstimate]
+    speed: Floats
+    flow_m3h: Floats
+    head_m: Floats
+    metered_kw: Floats
+    shaft_kw: Floats
+
+    @classmethod
+    def of(cls, station: Station, signals: Signals, duty: Duty, pumps: Sequence[PumpEstimate]) -> "Operation":
+        speed = np.where(duty.speed > 0, duty.speed, np.nan)
+        flow = share_flows(duty, [estimate.pump.head for estimate in pumps]).flow_m3h
+        points = list(zip(pumps, flow, speed, strict=True))
+        head = np.where(duty.steady & np.isnan(duty.own_head_m), duty.head_m, duty.own_head_m)
+        if station.system.arrangement == "series":
+            modelled = np.array([estimate.pump.head.head_m(q, s) for estimate, q, s in points])
+            head = apportioned(head_equations(duty, in_series=True), modelled)
+        modelled = np.array([estimate.pump.shaft_kw(q, s) for estimate, q, s in points])
+        metered = apportioned(duty.equations(duty.own_power_kw, duty.power_kw), modelled)
+        shaft = np.array([e.metered.shaft_kw(kw, s) for e, kw, s in zip(pumps, metered, speed, strict=True)])
+        return cls(
+            station, signals, duty, pumps, speed, flow, head, metered, np.where(shaft > 0, shaft, np.nan)
+        )
+
+    @cached_property
+    def water_kw(self) -> Floats:
+        return hydraulic_kw(self.flow_m3h, self.head_m, self.station.system.density_kg_m3)
+
+    @cached_property
+    def prices(self) -> Floats:
+        return self.station.tariff.prices(self.signals.local_time[self.duty.rows])
+
+    def mean(self, values: Floats, among: Bools | None = None) -> float:
+        """Over time, in the steps that have a value. NaN where there are none."""
+        known = np.isfinite(values) if among is None else np.isfinite(values) & among
+        return float(np.average(values[known], weights=self.duty.hours[known])) if known.any() else np.nan
+
+    def ratio(self, numerator: Floats, denominator: Floats) -> float:
+        """Of their totals over the steps that have both."""
+        both = np.isfinite(numerator + denominator)
+        below = self.mean(denominator, both)
+        return self.mean(numerator, both) / below if below else np.nan
+
+    @cached_property
+    def run_hours(self) -> list[float]:
+        return [
+            float(np.sum(p.running, where=p.running > 0)) * self.signals.step_h for p in self.signals.pumps
+        ]
+
+    @cached_property
+    def logged_hours(self) -> list[float]:
+        """In which each pump's state is known."""
+        return [np.count_nonzero(pump.running >= 0) * self.signals.step_h for pump in self.signals.pumps]
+
+    def yearly_kwh(self, index: int) -> float:
+        """A pump's energy in a year like this log. NaN with less than a day of it."""
+        if self.logged_hours[index] < 24:
+            return np.nan
+        return self.mean(self.metered_kw[index]) * self.run_hours[index] / self.logged_hours[index] * YEAR_H
+
+    @property
+    def station_yearly_kwh(self) -> float:
+        known = [kwh for kwh in map(self.yearly_kwh, range(len(self.pumps))) if np.isfinite(kwh)]
+        return sum(known) if known else np.nan
+
+    def yearly_waste(self, kwh: float) -> list[Text]:
+        """The sentence that puts a figure on a finding, where there is one."""
+        if not kwh > 0:
+            return []
+        total_kw = np.nansum(self.metered_kw, axis=0)
+        cost = kwh * self.ratio(self.prices * total_kw, total_kw)
+        if not cost > 0:
+            return [say("That is about {kwh:energy} a year.", kwh=_two_figures(kwh))]
+        return [
+            say(
+                "That is about {kwh:energy} a year, or {cost:number} {currency}.",
+                kwh=_two_figures(kwh),
+                cost=_two_figures(cost),
+                currency=self.station.tariff.currency or say("in money"),
+            )
+        ]
+
+
+def span_of(signals: Signals, rows: Ints) -> tuple[datetime, datetime]:
+    """From the start of the first of these steps to the last second of the last."""
+    return signals.moment(int(rows.min())), signals.moment(int(rows.max())) + timedelta(
+        seconds=signals.step_s - 1
+    )
+
+
+def known(value: float) -> float | None:
+    return value if np.isfinite(value) else None
+
+
+def _two_figures(value: float) -> float:
+    return float(f"{value:.2g}")

@@ -1,0 +1,124 @@
+"""The system curve month by month, and rising resistance as a finding."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+import numpy as np
+
+from pumpanalytics.curves.operation import Operation, known, span_of
+from pumpanalytics.curves.regression import BLOCKS
+from pumpanalytics.curves.system_fit import SystemEstimate, regress_system
+from pumpanalytics.curves.uncertainty import Z_90
+from pumpanalytics.findings import Finding
+from pumpanalytics.signals.types import Signals
+from pumpanalytics.text import join, say
+
+_MEASURED = ("delivery_pressure", "stopped_pressure", "operating_points", "static_head")
+_LEAST_DAYS = 5
+_GREATEST_SD = 0.05  # of the head; beyond it, the month does not tell friction from lift
+_RISE_OF_FRICTION, _RISE_OF_HEAD = 0.15, 0.03  # a finding needs both
+
+
+@dataclass(frozen=True)
+class PipeMonth:
+    month: date
+    days: int
+    since: datetime
+    until: datetime
+    static_head_m: float
+    resistance: float
+    friction_m: float  # at the reference flow
+    friction_sd: float
+    head_m: float  # the month's usual one
+    flow_m3h: float
+    beyond_valve: bool
+
+
+def pipe_months(periods: Sequence[tuple[Signals, SystemEstimate]]) -> list[PipeMonth]:
+    """A month that spans two periods is taken from the one that has more of its days."""
+    measured = [(own, e) for own, e in periods if e.fit.status == "fitted" and e.fit.source in _MEASURED]
+    months = [month for own, e in measured for month in _months(own, e, measured[0][1].reference_m3h)]
+    return list({m.month: m for m in sorted(months, key=lambda m: (m.month, m.days))}.values())
+
+
+def pipe_rows(months: Sequence[PipeMonth]) -> list[dict[str, Any]]:
+    return [
+        {
+            "month": m.month,
+            "static_head_m": m.static_head_m,
+            "resistance": m.resistance,
+            "friction_m": m.friction_m,
+            "friction_low_m": m.friction_m - Z_90 * m.friction_sd,
+            "friction_high_m": m.friction_m + Z_90 * m.friction_sd,
+        }
+        for m in months
+    ]
+
+
+def resistance_findings(months: Sequence[PipeMonth], latest: Operation) -> list[Finding]:
+    """Where the last month's friction is clearly above the first's."""
+    if len(months) < 2 or not _has_risen(months[0], months[-1], 1.0):
+        return []
+    first, last = months[0], months[-1]
+    start = next(i for i in reversed(range(len(months))) if not _has_risen(first, months[i], 0.6)) + 1
+    extra_m = (last.resistance - first.resistance) * last.flow_m3h**2
+    # Behind a control valve, more friction only opens the valve further.
+    kwh = np.nan if last.beyond_valve else latest.station_yearly_kwh * extra_m / last.head_m
+    message = [
+        say(
+            "The pipe takes {extra:head} more head at {flow:flow} than in {month:month}.",
+            extra=extra_m,
+            flow=last.flow_m3h,
+            month=first.month,
+        ),
+        *latest.yearly_waste(kwh),
+        say("Look for a partly closed valve, trapped air or deposits."),
+    ]
+    return [
+        Finding("pipe_resistance", months[start].since, last.until, join(message), None, "action", known(kwh))
+    ]
+
+
+def _has_risen(first: PipeMonth, later: PipeMonth, strictness: float) -> bool:
+    least_m = max(
+        _RISE_OF_FRICTION * first.friction_m,
+        _RISE_OF_HEAD * first.head_m,
+        3 * float(np.hypot(first.friction_sd, later.friction_sd)),
+    )
+    return later.friction_m - first.friction_m > strictness * least_m
+
+
+def _months(signals: Signals, estimate: SystemEstimate, reference_m3h: float) -> list[PipeMonth]:
+    readings = estimate.readings
+    assert readings is not None
+    day, stopped_day = signals.day[readings.rows], signals.day[readings.stopped_rows]
+    month_of, stopped_month = day.astype("datetime64[M]"), stopped_day.astype("datetime64[M]")
+    static_m = estimate.fit.static_head_m if estimate.fit.source == "static_head" else None
+    months = []
+    for month in np.unique(month_of):
+        running, stopped = month_of == month, stopped_month == month
+        if (days := len(np.unique(day[running]))) < _LEAST_DAYS:
+            continue
+        own = readings.take(running, stopped)
+        blocks = np.concatenate([day[running], stopped_day[stopped]]).astype(np.int64) % BLOCKS
+        curve = regress_system(own, blocks, reference_m3h, static_m, static_sd=0.0)[0]
+        friction_sd = float(np.linalg.norm(curve.errors[1] + curve.errors[2]))
+        if friction_sd < _GREATEST_SD * own.usual_m:
+            static, friction = curve.reported[:2].tolist()
+            months.append(
+                PipeMonth(
+                    month.item(),
+                    days,
+                    *span_of(signals, own.rows),
+                    static_head_m=static,
+                    resistance=friction / reference_m3h**2,
+                    friction_m=friction,
+                    friction_sd=friction_sd,
+                    head_m=own.usual_m,
+                    flow_m3h=float(np.sqrt(np.mean(own.flow_m3h**2))),
+                    beyond_valve=own.beyond_valve,
+                )
+            )
+    return months
