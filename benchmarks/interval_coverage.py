@@ -54,7 +54,7 @@ REGIMES = (
     Regime("Wear of 2% a year", scatter=0.015, wear_a_year=0.02),
     Regime("Wear of 10% a year", scatter=0.015, wear_a_year=0.1),
     Regime("Meter drift of 2% a year", scatter=0.015, meter_drift_a_year=0.02),
-    Regime("The same, from the retrofit on, 10%", scatter=0.015, meter_drift_a_year=0.1, trend_from_day=90),
+    Regime("Meter drift of 10% a year, from the retrofit", 0.015, meter_drift_a_year=0.1, trend_from_day=90),
 )
 
 

@@ -42,8 +42,8 @@ def appraise(
     spells = find_spells(station, signals, curves.get("baseline"), storage)
     operation = operation_of(station, signals, days, spells)
     operation = operation.off_plan(plan.planned_kw) if plan else operation
-    as_run = _model_of(days, storage)
-    regulated = _model_of(days.take(operation.drive_off_hours == 0), storage) if spells else as_run
+    regulated = _model_of(days.take(operation.drive_off_hours == 0), storage)
+    after = regulated or _model_of(days, storage)
     co2_kg_per_kwh = station.tariff.co2_kg_per_kwh
     savings = Savings(
         measurement,
@@ -52,13 +52,13 @@ def appraise(
         drive_off_hours=operation.drive_off_hours,
         prices=day_prices(station.tariff, days.day, periods["baseline"], signals),
         co2_kg_per_kwh=np.nan if co2_kg_per_kwh is None else co2_kg_per_kwh,
-        year=normal_year(measurement, as_run) if as_run else None,
+        year=normal_year(measurement, after) if after else None,
         capital_cost=_capital_cost(station),
     )
     tables = savings_tables(savings)
     if plan:
-        gap = explain_gap(measurement, plan, operation, curves["baseline"])
-        tables["savings_gap"] = gap_rows(station, gap, savings, operation)
+        gap = explain_gap(station, measurement, plan, operation, curves["baseline"])
+        tables["savings_gap"] = gap_rows(gap, savings, operation)
     findings = [*notices.range_findings(measurement, signals.timezone), *_events(operation, plan, regulated)]
     return savings, StageOutput(
         tables, findings, refusals=[replayed] if isinstance(replayed, Refusal) else []

@@ -11,7 +11,8 @@ from pumpanalytics.verification.types import Duty
 
 SEEN_SHARE = 0.001  # of the time, for a flow to count as part of a period's duty
 _BANDS = 12
-_LEAST_VOLUME_SPREAD = 0.03  # with less, the days cannot tell a slope from a constant
+_FEW_BINS = 10  # a fifth of the baseline's range
+LEAST_SPREAD = 0.03  # of the duty, over its mean; with less, the data cannot tell a slope from a constant
 
 
 @dataclass(frozen=True)
@@ -78,11 +79,10 @@ def candidates_for(duty: Duty, storage: bool) -> list[Candidate]:
 
 
 def runs_on_and_off(duty: Duty) -> bool:
-    """Whether the flow is either nothing or one value, which only storage can turn into a supply."""
+    """Whether the flow is nothing or one of a few values, which only storage can turn into a supply."""
     share = duty.bin_hours.sum(axis=0) / duty.hours.sum()
-    flow_share = share * np.arange(len(share))
-    low, high = np.searchsorted(np.cumsum(flow_share), flow_share.sum() * np.array([0.25, 0.9]))
-    return bool(share[0] > 0.05 and low > 0.75 * high)
+    volume_share = share * np.arange(len(share)) / (share @ np.arange(len(share)))
+    return bool(share[0] > 0.05 and np.sort(volume_share)[-_FEW_BINS:].sum() > 0.8)
 
 
 def _within_day(duty: Duty) -> list[Candidate]:
@@ -119,5 +119,5 @@ def _daily(duty: Duty) -> list[Candidate]:
         Candidate("volume_squared", curve, (_HOURS, _VOLUME, _MEAN_FLOW_SQUARED)),
         Candidate("volume_lift", lifted, (_HOURS, _VOLUME, _LIFT)),
     ]
-    steady = duty.volume_m3.std() < _LEAST_VOLUME_SPREAD * duty.volume_m3.mean()
+    steady = duty.volume_m3.std() < LEAST_SPREAD * duty.volume_m3.mean()
     return [proportional, *regressions] if steady else [*regressions, proportional]

@@ -14,7 +14,7 @@ from pumpanalytics.workspace import Station
 _FULL_SPEED = 0.985
 _LEAST_FULL_HOURS = 6  # of running; a daily peak is shorter
 _LEAST_HELD_HOURS = 24
-_HELD_WITHIN = 0.002  # of rated speed
+_HELD_WITHIN = 0.005  # of rated speed
 _MUST_VARY = ("constant_pressure", "system_curve", "follow_inflow")
 _NO_REGULATION = ("throttle", "bypass", "on_off", "staged")
 
@@ -22,8 +22,9 @@ _NO_REGULATION = ("throttle", "bypass", "on_off", "staged")
 @dataclass(frozen=True)
 class Spell:
     pump: str
-    steps: slice  # of the reporting period's signals
-    affected: Bools  # of those steps: the pump ran, or the whole station stood still
+    seen: slice  # of the reporting period's steps
+    steps: slice  # the same, with the idle time around it on its first and last day
+    affected: Bools  # of `steps`: the pump ran, or the whole station stood still
     speed: float | None  # where it was held below full speed
     ongoing: bool  # it had not ended when the pump last ran
 
@@ -57,9 +58,13 @@ def find_spells(
         if control in _MUST_VARY or (control is None and not storage):
             found += _held_speed(hours, by_design=control is None)
         for run, held in found:
-            steps = _steps(hours, run)
+            steps = _with_idle_time(hours, run, signals)
             affected = (pump.running[steps] > 0) | (running_pumps[steps] == 0)
-            spells.append(Spell(pump.id, steps, affected, held, ongoing=run.stop == len(hours.speed)))
+            spells.append(
+                Spell(
+                    pump.id, _steps(hours, run), steps, affected, held, ongoing=run.stop == len(hours.speed)
+                )
+            )
     return sorted(spells, key=lambda spell: spell.steps.start)
 
 
@@ -88,6 +93,15 @@ def _by_hour(signals: Signals, pump: PumpSignals, speed: Floats, running_pumps: 
 
 def _steps(hours: _Hours, run: slice) -> slice:
     return slice(int(hours.first_step[run][0]), int(hours.last_step[run][-1]) + 1)
+
+
+def _with_idle_time(hours: _Hours, run: slice, signals: Signals) -> slice:
+    """With storage, the plan would still be pumping in the hours that full speed left idle."""
+    seen = _steps(hours, run)
+    start = np.searchsorted(signals.day, signals.day[seen.start])
+    stop = np.searchsorted(signals.day, signals.day[seen.stop - 1], side="right")
+    earlier, later = hours.last_step[: run.start][-1:] + 1, hours.first_step[run.stop :][:1]
+    return slice(int(earlier.max(initial=start)), int(later.min(initial=stop)))
 
 
 def _full_speed(hours: _Hours, signals: Signals, storage: bool) -> Iterator[tuple[slice, float | None]]:

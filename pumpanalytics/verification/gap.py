@@ -19,8 +19,10 @@ from pumpanalytics.verification.condition import Condition, pump_condition
 from pumpanalytics.verification.measurement import Measurement
 from pumpanalytics.verification.operation import Operation
 from pumpanalytics.verification.plan import Plan
+from pumpanalytics.verification.setpoints import Setpoint, held_setpoint
+from pumpanalytics.workspace import Station
 
-_OFF_PLAN = 0.015  # of the planned energy; less is within the replay's own error
+_OFF_PLAN = 0.05  # of the planned energy; with no setpoint to show for it, less may be the replay's own error
 
 
 @dataclass(frozen=True)
@@ -32,11 +34,14 @@ class Gap:
     drive_off: Floats
     pump_condition: Floats
     unexplained: Floats
+    held: Setpoint | None
     condition: Condition
     head_known: bool  # without it, neither setpoint nor condition can be seen
 
 
-def explain_gap(measurement: Measurement, plan: Plan, operation: Operation, curves: PeriodCurves) -> Gap:
+def explain_gap(
+    station: Station, measurement: Measurement, plan: Plan, operation: Operation, curves: PeriodCurves
+) -> Gap:
     regulating = operation.regulating
     planned_kwh = operation.mean(plan.planned_kw, regulating) * operation.total(regulating)
     used_kwh = operation.total(operation.used_kw * regulating)
@@ -47,13 +52,17 @@ def explain_gap(measurement: Measurement, plan: Plan, operation: Operation, curv
         operation.mean(operation.used_kw, known) / np.where(as_logged_kw > 0, as_logged_kw, np.nan) - 1
     )
     as_logged_kwh = used_kwh / (1 + power_change)
+    held = held_setpoint(station, plan.scenario, operation)
     off_plan = np.abs(planned_kwh - as_logged_kwh) > _OFF_PLAN * planned_kwh
+    off_plan &= operation.total(operation.steady) > 0
     condition = pump_condition(operation, curves, power_change)
     causes = (
         plan.saved_kwh - plan.promised_kwh_per_day,
-        np.where(off_plan, planned_kwh - as_logged_kwh, 0),
+        np.where(
+            (off_plan | held.missed) if held else off_plan, np.nan_to_num(planned_kwh - as_logged_kwh), 0
+        ),
         operation.total((plan.planned_kw - operation.used_kw) * (operation.drives_off > 0)),
         np.where(condition.changed, np.nan_to_num(as_logged_kwh - used_kwh), 0),
     )
     unexplained = measurement.saved_kwh - plan.promised_kwh_per_day - sum(causes)
-    return Gap(*causes, unexplained, condition, head_known=bool(known.any() or not regulating.any()))
+    return Gap(*causes, unexplained, held, condition, head_known=bool(known.any() or not regulating.any()))

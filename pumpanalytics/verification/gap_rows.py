@@ -9,15 +9,13 @@ from pumpanalytics.text import Text, join, say
 from pumpanalytics.verification.gap import Gap
 from pumpanalytics.verification.operation import Operation
 from pumpanalytics.verification.result import Savings
-from pumpanalytics.verification.setpoints import describe_setpoint
-from pumpanalytics.workspace import Station
 
 
-def gap_rows(station: Station, gap: Gap, savings: Savings, operation: Operation) -> list[dict[str, Any]]:
+def gap_rows(gap: Gap, savings: Savings, operation: Operation) -> list[dict[str, Any]]:
     day = operation.days.day
     causes = {
         "duty": (gap.duty, _duty(savings, gap.duty)),
-        "setpoint": (gap.setpoint, _setpoint(station, gap, operation)),
+        "setpoint": (gap.setpoint, _setpoint(gap, operation)),
         "drive_off": (gap.drive_off, _drive_off(gap.drive_off, operation)),
         "pump_condition": (gap.pump_condition, _condition(gap, day)),
         "unexplained": (gap.unexplained, _unexplained(savings, gap.unexplained)),
@@ -54,12 +52,23 @@ def _duty(savings: Savings, kwh: Floats) -> Text:
     return join([what, _effect(kwh, after.day), say("It is the duty's doing, and no fault of the retrofit.")])
 
 
-def _setpoint(station: Station, gap: Gap, operation: Operation) -> Text:
+def _setpoint(gap: Gap, operation: Operation) -> Text:
     if not gap.head_known:
         return say("Whether the plan was followed cannot be told. Log the head or the discharge pressure.")
     if not gap.setpoint.any():
         return say("While the drives regulated, the pumps were run as planned.")
-    what = describe_setpoint(station, operation, gap.setpoint != 0)
+    if gap.held and gap.held.missed.any():
+        what = gap.held.describe()
+    else:
+        flow_m3h, head_m = (
+            np.nanmean(operation.mean(values, operation.steady)[gap.setpoint != 0])
+            for values in (operation.signals.flow_m3h, operation.signals.head_m)
+        )
+        what = say(
+            "The pumps were not run as planned: on average they gave {flow:flow} at {head:head}.",
+            flow=flow_m3h,
+            head=head_m,
+        )
     if gap.setpoint.sum() < 0:
         advice = say("Set the control as planned, or find out why it has to be otherwise.")
     else:
@@ -102,9 +111,9 @@ def _condition(gap: Gap, day: Times) -> Text:
 
 def _unexplained(savings: Savings, kwh: Floats) -> Text:
     share = abs(kwh.sum()) / savings.measurement.baseline_kwh.sum()
-    what = say("No evidence explains the rest, which is {share:share} of the baseline's energy.", share=share)
+    what = say("The rest, {share:share} of the baseline's energy, has no known cause.", share=share)
     if share < 0.03:
-        advice = say("It is within the usual error of the curves and of the drive's assumed loss.")
+        advice = say("So little is within the usual error of the curves and of the drive's assumed loss.")
     else:
         advice = say(
             "Check the meters, the drive's efficiency and the curves, and look for a change on site."

@@ -32,9 +32,12 @@ class NormalYear:
 
 
 def normal_year(measurement: Measurement, after: Fit) -> NormalYear:
-    """`after` is the model of the reporting period."""
+    """`after` models the reporting period, or those of its days on which the drives regulated.
+
+    What the other days lost is taken to recur at the same rate, give or take all of it.
+    """
     before = measurement.fit
-    duty = before.days.duty.followed_by(after.days.duty)
+    duty = before.days.duty.followed_by(measurement.days.duty)
     if before.candidate.uses_lift or after.candidate.uses_lift:
         duty = duty.take(~np.isnan(duty.lift_m))
     month = duty.day.astype("datetime64[M]").astype(np.int64) % 12
@@ -42,8 +45,13 @@ def normal_year(measurement: Measurement, after: Fit) -> NormalYear:
     weight = (_MONTH_DAYS / np.maximum(counts, _DAYS_FOR_A_MONTH))[month]
     weight *= DAYS_A_YEAR / weight.sum()
     (before_kwh, before_error), (after_kwh, after_error) = (_year(f, duty, weight) for f in (before, after))
+    days = measurement.days
+    lapses_kwh = np.nanmean(days.routine_kwh - after.predict_kwh(days.duty))
     lasting = [kwh.mean() for part, kwh in measurement.systematic_kwh.items() if part != "extrapolation"]
-    half_width_kwh = np.linalg.norm([before_error, after_error, *(DAYS_A_YEAR * kwh for kwh in lasting)])
+    half_width_kwh = np.linalg.norm(
+        [before_error, after_error, *(DAYS_A_YEAR * kwh for kwh in [lapses_kwh, *lasting])]
+    )
+    after_kwh += DAYS_A_YEAR * float(lapses_kwh)
     return NormalYear(int((counts >= _DAYS_FOR_A_MONTH).sum()), before_kwh, after_kwh, float(half_width_kwh))
 
 

@@ -18,8 +18,8 @@ _OUTSIDE_WORTH_A_WARNING = 0.05
 
 def drive_off_finding(spell: Spell, signals: Signals, lost_kwh: float) -> Finding:
     """`lost_kwh` is 0 where it is not known."""
-    since = signals.moment(spell.steps.start)
-    until = signals.moment(spell.steps.stop - 1) + timedelta(seconds=signals.step_s - 1)
+    since = signals.moment(spell.seen.start)
+    until = signals.moment(spell.seen.stop - 1) + timedelta(seconds=signals.step_s - 1)
     when = {"pump": spell.pump, "since": since, "until": until}
     if spell.speed is None:
         what = say(

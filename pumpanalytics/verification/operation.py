@@ -37,6 +37,12 @@ class Operation:
         return regulating
 
     @cached_property
+    def steady(self) -> Bools:
+        """A pump ran steadily, and the drives regulated."""
+        steady: Bools = np.any([pump.steady for pump in self.signals.pumps], axis=0) & self.regulating
+        return steady
+
+    @cached_property
     def drive_off_hours(self) -> Floats:
         running = np.max([pump.running for pump in self.signals.pumps], axis=0)
         return self.total(running * (self.drives_off > 0))

@@ -37,8 +37,8 @@ def replay_plan(
         return None
 
     try:
-        replayed = replay(promise.model, signals, scenario)
-        saved_kwh = _by_day(measurement, signals, replayed.former_kw - replayed.scenario_kw)
+        planned_kw = replay(promise.model, signals, scenario).scenario_kw
+        saved_kwh = _saved_kwh(measurement, signals, planned_kw)
     except NoPrediction as error:
         lead = say("The plan cannot be replayed on the reporting period, so the gap is not explained.")
         return Refusal("plan_not_replayed", join([lead, error.refusal.reason]))
@@ -46,13 +46,15 @@ def replay_plan(
         as_logged_kw = replay_as_logged(promise.model, signals, station.retrofitted_pumps)
     except NoPrediction:
         as_logged_kw = np.full(len(signals), np.nan)
-    return Plan(scenario, promise.saved_kwh / promise.days, saved_kwh, replayed.scenario_kw, as_logged_kw)
+    return Plan(scenario, promise.saved_kwh / promise.days, saved_kwh, planned_kw, as_logged_kw)
 
 
-def _by_day(measurement: Measurement, signals: Signals, saved_kw: Floats) -> Floats:
-    """A day that cannot be replayed saves the same share as the others."""
+def _saved_kwh(measurement: Measurement, signals: Signals, planned_kw: Floats) -> Floats:
+    """Against the adjusted baseline. A day that cannot be replayed saves the same share as the others."""
     duty, model_kwh = measurement.days.duty, measurement.model_kwh
-    saved_kwh = mean_by_day(duty.day, signals.day, saved_kw, ~np.isnan(signals.power_kw)) * duty.hours
+    saved_kwh = (
+        model_kwh - mean_by_day(duty.day, signals.day, planned_kw, ~np.isnan(signals.power_kw)) * duty.hours
+    )
     known = ~np.isnan(saved_kwh)
     if known.mean() < 0.5:
         raise NoPrediction(

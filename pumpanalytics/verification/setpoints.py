@@ -1,58 +1,77 @@
-"""What a control held, in the terms in which its plan was written."""
+"""What a control held each day, beside what its plan said."""
+
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.physics.hydraulics import pressure_head_m
+from pumpanalytics.signals.types import Signals
 from pumpanalytics.text import Text, say
-from pumpanalytics.units import Dimension
 from pumpanalytics.verification.operation import Operation
 from pumpanalytics.workspace import Station
+from pumpanalytics.workspace.scenario import Scenario
+
+Kind = Literal["pressure", "flow", "speed", "least_flow"]
+_TOLERANCE: dict[Kind, float] = {"pressure": 0.01, "flow": 0.02, "speed": 0.01, "least_flow": 0.05}
 
 
-def describe_setpoint(station: Station, operation: Operation, off_plan: Bools) -> Text:
-    """Of the time in which the drives regulated on the days that are `off_plan`."""
-    signals, scenario = operation.signals, station.planned_scenario
-    steady = np.any([pump.steady for pump in signals.pumps], axis=0) & operation.regulating
+@dataclass(frozen=True)
+class Setpoint:
+    """In kPa on the gauge, m3/h, or over the rated speed."""
 
-    def usual(values: Floats) -> float:
-        daily = operation.mean(values, steady)[off_plan]
-        return np.nan if np.isnan(daily).all() else float(np.nanmean(daily))
+    kind: Kind
+    planned: float
+    held: Floats  # on each usable day, while the drives regulated
 
-    if scenario and scenario.setpoint:
-        planned = scenario.setpoint
-        if planned.dimension is Dimension.FLOW:
-            held = usual(signals.flow_m3h)
-            return say(
-                "The flow was held at {held:flow}, against {planned:flow} in the plan.",
-                held=held,
-                planned=planned.value,
-            )
-        if scenario.control == "constant_pressure":
-            m_per_kpa = pressure_head_m(1.0, station.system.density_kg_m3)
-            held_kpa = (usual(signals.discharge_head_m) - _gauge_elevation_m(station)) / m_per_kpa
-            if not np.isnan(held_kpa):
+    @property
+    def missed(self) -> Bools:
+        return np.abs(self.held - self.planned) > _TOLERANCE[self.kind] * abs(self.planned)
+
+    def describe(self) -> Text:
+        values = {"held": self.held[self.missed].mean(), "planned": self.planned}
+        match self.kind:
+            case "pressure":
                 return say(
                     "The discharge was held at {held:pressure}, against {planned:pressure} in the plan.",
-                    held=held_kpa,
-                    planned=station.system.head_m(planned) / m_per_kpa,
+                    **values,
                 )
-        if scenario.control == "constant_speed" and station.retrofitted_pumps:
-            pump = station.pump(station.retrofitted_pumps[0])
-            speed = signals.pump(pump.id).speed
-            if not np.isnan(held := usual(np.where(speed > 0, speed, np.nan))):
+            case "flow":
+                return say("The flow was held at {held:flow}, against {planned:flow} in the plan.", **values)
+            case "speed":
                 return say(
-                    "The speed was held at {held:share}, against {planned:share} in the plan.",
-                    held=held,
-                    planned=pump.relative_speed(planned),
+                    "The speed was held at {held:share}, against {planned:share} in the plan.", **values
                 )
-    return say(
-        "The pumps were not run as planned: while running they gave {flow:flow} at {head:head} on average.",
-        flow=usual(signals.flow_m3h),
-        head=usual(signals.head_m),
-    )
+        return say("At low inflow the pumps gave {held:flow}, against {planned:flow} in the plan.", **values)
 
 
-def _gauge_elevation_m(station: Station) -> float:
-    gauges = (channel for _, role, channel in station.all_channels() if role == "discharge_pressure")
-    return next((gauge.elevation_m for gauge in gauges), 0.0)
+def held_setpoint(station: Station, scenario: Scenario, operation: Operation) -> Setpoint | None:
+    """None where the plan names no value to hold."""
+    controlled = _controlled(station, scenario, operation.signals)
+    if controlled is None:
+        return None
+    kind, planned, logged = controlled
+    return Setpoint(kind, planned, operation.mean(logged, operation.steady))
+
+
+def _controlled(station: Station, scenario: Scenario, signals: Signals) -> tuple[Kind, float, Floats] | None:
+    planned, least_m3h = scenario.setpoint, scenario.min_flow_m3h
+    if scenario.control == "follow_inflow" and least_m3h:
+        return (
+            "least_flow",
+            least_m3h,
+            np.where(signals.inflow_m3h < 0.8 * least_m3h, signals.flow_m3h, np.nan),
+        )
+    if planned and scenario.control == "constant_flow":
+        return "flow", planned.value, signals.flow_m3h
+    if planned and scenario.control == "constant_pressure":
+        gauges = (channel for _, role, channel in station.all_channels() if role == "discharge_pressure")
+        reading_m = signals.discharge_head_m - next((gauge.elevation_m for gauge in gauges), 0.0)
+        m_per_kpa = pressure_head_m(1.0, station.system.density_kg_m3)
+        return "pressure", station.system.head_m(planned) / m_per_kpa, reading_m / m_per_kpa
+    driven = [pump for pump in signals.pumps if pump.has_drive.any()]
+    if planned and scenario.control == "constant_speed" and driven:
+        speed = np.fmax.reduce([np.where(pump.speed > 0, pump.speed, np.nan) for pump in driven])
+        return "speed", station.pump(driven[0].id).relative_speed(planned), speed
+    return None

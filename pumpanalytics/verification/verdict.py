@@ -14,6 +14,7 @@ LEAST_REPORTING_DAYS = 7
 _MOST_CV_RMSE = 0.25
 _MOST_NMBE = 0.005
 _MOST_OUTSIDE_RANGE = 0.5
+_BEYOND_DOUBT = 3  # half-widths
 _LEAST_CHANGE = 0.01  # of the baseline: wear or a drifting meter can do less without showing in it
 
 
@@ -96,9 +97,11 @@ def check_range(measurement: Measurement) -> Check:
 
 def judge(measurement: Measurement, checks: list[Check]) -> tuple[str, Text]:
     """The verdict and its reason."""
-    if failed := [check.message for check in checks if not check.passed]:
-        return "inconclusive", join([say("The baseline cannot vouch for this result."), *failed])
     saved_kwh, half_width_kwh = float(measurement.saved_kwh.sum()), measurement.half_width_kwh()
+    # Far enough beyond the widened interval, no error of extrapolation could undo the result.
+    waived = ["outside_range"] if abs(saved_kwh) > _BEYOND_DOUBT * half_width_kwh else []
+    if failed := [check.message for check in checks if not check.passed and check.rule not in waived]:
+        return "inconclusive", join([say("The baseline cannot vouch for this result."), *failed])
     shown_kwh, shown_half_kwh = _rounded(saved_kwh, half_width_kwh)
     if abs(saved_kwh) <= half_width_kwh:
         return "inconclusive", say(
