@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from pumpanalytics.cli import check, demo, drive, init, report, run, schedule
+from pumpanalytics.cli import check, demo, drive, init, report, run, schedule, take_back
 from pumpanalytics.errors import PumpAnalyticsError, WorkspaceError
 from pumpanalytics.version import __version__
 
@@ -13,6 +13,7 @@ app = typer.Typer(
 )
 for command in (demo.demo, init.init, check.check, run.run, report.report, schedule.schedule, drive.drive):
     app.command()(command)
+app.command()(take_back.take_back)
 
 
 def _show_version(asked: bool) -> None:

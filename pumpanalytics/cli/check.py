@@ -1,5 +1,23 @@
 """`pumpanalytics check`."""
 
+import typer
 
-def check() -> None:
-    raise NotImplementedError
+from pumpanalytics.cli.arguments import OutPath, StationIds, WorkspacePath
+from pumpanalytics.store.layout import OutputFolder
+
+
+def check(workspace: WorkspacePath, out: OutPath = None, station: StationIds = None) -> None:
+    """Show how each log is read and which analyses the data allow. Stores nothing."""
+    from pumpanalytics.cli.terminal import show
+    from pumpanalytics.onboarding.checkup import check_station
+    from pumpanalytics.onboarding.checkup_text import describe
+    from pumpanalytics.workspace import open_workspace
+
+    opened = open_workspace(workspace)
+    folder, station_ids, faulty = OutputFolder(out or opened.root), opened.select(station), []
+    for station_id in station_ids:
+        checkup = check_station(opened, station_id, folder.readings(station_id))
+        show("\n".join(describe(station_id, checkup)) + "\n")
+        faulty += [station_id] * bool(checkup.mistakes)
+    show(f"To be mended: {', '.join(faulty)}." if faulty else "Ready to run.")
+    raise typer.Exit(int(bool(faulty)))

@@ -88,7 +88,7 @@ def to_utc(wall: Micros, zone: str, standard: bool = False) -> tuple[Micros, lis
     )
     steps = np.diff(wall)
     rising, falling = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    ordered = min(rising, falling) <= max(2, 0.1 * len(steps))
+    ordered = bool(min(rising, falling) <= max(2, 0.1 * len(steps)))
     forward = slice(None, None, -1 if falling > rising else 1)
     signs = []
     for change in changes:
@@ -137,4 +137,5 @@ def interval_starts(ends: Micros) -> Micros:
     steps = np.diff(ends)
     usual = pl.Series(steps).rolling_median(9, center=True, min_samples=1).to_numpy().astype(np.int64)
     lengths = np.where(steps <= 1.5 * usual, steps, usual)
-    return ends - np.concatenate([lengths[:1], lengths])
+    starts: Micros = ends - np.concatenate([lengths[:1], lengths])
+    return starts

@@ -65,7 +65,7 @@ def _with_or_without_year_first(
     dates: Dates, live: list[Order], mark: str, source: LogSource, usual: Order | None
 ) -> list[Order]:
     """In 25/10/26 the year is the number that changes least. On a single day only dashes leave a doubt."""
-    others = [order for order in live if order != "ymd"]
+    others: list[Order] = [order for order in live if order != "ymd"]
     if source.day_first is not None:
         return others
 

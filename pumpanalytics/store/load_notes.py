@@ -108,8 +108,9 @@ class LoadNotes:
         }
         if example := next((example for _, _, example in found if example), None):
             message = say(
-                "{winner} and {loser} disagree on most of {columns} where they overlap. The first is newer and "
-                'was used. If they are different sensors, name each column with its file, like "{example}".',
+                "{winner} and {loser} disagree on most of {columns} where they overlap. The first is newer "
+                "and was used. If they are different sensors, name each column with its file, like "
+                '"{example}".',
                 loser=loser,
                 example=example,
                 **values,
@@ -117,7 +118,8 @@ class LoadNotes:
             return Finding("overlap", since, until, message, severity="action")
         if loser == winner:
             message = say(
-                "{winner} gave new values for {count:reading|readings} of {columns}. The newer were used.",
+                "{winner} gave new values for {count:reading|readings} of {columns}, and the later were "
+                "used. If the clocks went back then, check timezone.",
                 **values,
             )
         else:
@@ -144,8 +146,8 @@ class LoadNotes:
     def _on_standard_time(self, logger: tuple[str, str], sign: Sign) -> None:
         message = say(
             "{files} has readings in the hour that the clocks skipped on {day:day}, so its logger ignores "
-            "daylight saving. It was read as standard time all year. Confirm that with daylight_saving = false "
-            'in logs, or give its zone there, like timezone = "UTC".',
+            "daylight saving. It was read as standard time all year. Confirm that with "
+            'daylight_saving = false in logs, or give its zone there, like timezone = "UTC".',
             files=logger[0],
             day=self._moment(sign.moment),
         )
@@ -157,8 +159,8 @@ class LoadNotes:
         moment = self._moment(sign.moment)
         if sign.kind == "skipped":
             message = say(
-                "{files} has readings in the hour that the clocks skipped on {day:day}, and they were left out. "
-                "If its logger ignores daylight saving, add daylight_saving = false in logs.",
+                "{files} has readings in the hour that the clocks skipped on {day:day}, and they were left "
+                "out. If its logger ignores daylight saving, add daylight_saving = false in logs.",
                 files=files,
                 day=moment,
             )

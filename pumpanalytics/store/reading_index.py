@@ -12,16 +12,15 @@ from pydantic import TypeAdapter
 
 from pumpanalytics.errors import StationError, WorkspaceError
 from pumpanalytics.ingest.types import TableFacts
-from pumpanalytics.store.files import write_whole
 from pumpanalytics.text import say
 from pumpanalytics.workspace.logs import LogSource
 
 FORMAT = 1
 INDEX_FILE = "index.json"
 
-# From each older format to the next. A step gets the folder and the index as JSON, and returns the new index.
-# It may add Parquet files but must change none, so that the old store is whole until the index is replaced.
-MIGRATIONS: Mapping[int, Callable[[Path, dict[str, Any]], dict[str, Any]]] = {}
+# From each older format to the next, as JSON. Parquet files are never rewritten, so a step that concerns them
+# notes in the index how to read them, and the old store is whole until its index is replaced.
+MIGRATIONS: Mapping[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
 
 
 @dataclass(frozen=True)
@@ -118,7 +117,7 @@ def _adapter() -> TypeAdapter[Index]:
 
 
 def read_index(folder: Path) -> Index:
-    """The index in today's format. An older one is converted and saved."""
+    """The index in today's format. An older one is converted, and saved by the next commit."""
     path = folder / INDEX_FILE
     if not path.exists():
         if any(folder.glob("*.parquet")):
@@ -133,17 +132,10 @@ def read_index(folder: Path) -> Index:
                 f"only up to {FORMAT}. They were written by a newer version: upgrade, or use another --out."
             )
         for step in range(found, FORMAT):
-            written = MIGRATIONS[step](folder, written) | {"format": step + 1}
-        index = _adapter().validate_python(written)
+            written = MIGRATIONS[step](written) | {"format": step + 1}
+        return _adapter().validate_python(written)
     except (ValueError, KeyError, TypeError):
         raise damaged(folder, INDEX_FILE) from None
-    if found < FORMAT:
-        write_index(folder, index)
-    return index
-
-
-def write_index(folder: Path, index: Index) -> None:
-    write_whole(folder / INDEX_FILE, index.to_json())
 
 
 def damaged(folder: Path, name: str) -> StationError:

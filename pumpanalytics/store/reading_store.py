@@ -9,21 +9,19 @@ from pathlib import Path
 
 import polars as pl
 
-from pumpanalytics.store.files import flush
-from pumpanalytics.store.reading_index import INDEX_FILE, StoredTable, damaged, read_index, write_index
+from pumpanalytics.store.files import flush, write_whole
+from pumpanalytics.store.reading_index import FORMAT, INDEX_FILE, Index, StoredTable, damaged, read_index
 
 
 class ReadingStore:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.index = read_index(folder)
-        self._saved = self.index.to_json() if (folder / INDEX_FILE).exists() else None
-        self._empty = read_index(folder) if self._saved is None else None
+        self._saved = (folder / INDEX_FILE).read_bytes() if (folder / INDEX_FILE).exists() else None
 
     def write_rows(self, name: str, rows: pl.DataFrame) -> None:
-        if self._empty is not None:  # rows with no index beside them would be taken for damage
-            write_index(self.folder, self._empty)
-            self._empty = None
+        if self._saved is None:  # rows with no index beside them would be taken for damage
+            self._save(Index(FORMAT))
         packed = io.BytesIO()  # so that a full disk is Python's OSError, and not one of Polars' own
         rows.write_parquet(packed, compression="lz4", statistics=False)
         (self.folder / name).write_bytes(packed.getbuffer())
@@ -38,10 +36,13 @@ class ReadingStore:
 
     def commit(self) -> None:
         """Save the index, and then delete what it no longer names."""
-        if (content := self.index.to_json()) != self._saved:
-            write_index(self.folder, self.index)
-            self._saved, self._empty = content, None
+        self._save(self.index)
         self.sweep()
+
+    def _save(self, index: Index) -> None:
+        if (content := index.to_json()) != self._saved:
+            write_whole(self.folder / INDEX_FILE, content)
+            self._saved = content
 
     def sweep(self) -> None:
         named = {table.rows_file for entry in self.index.imports for table in entry.tables}

@@ -1,5 +1,6 @@
-"""Reading a settings file, and telling its author what is wrong with it."""
+"""Reading a settings file as people save it, and telling its author what is wrong with it."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any, TypeVar
@@ -8,27 +9,123 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from pumpanalytics.errors import PumpAnalyticsError
+from pumpanalytics.spelling import suggest
+from pumpanalytics.workspace.code_pages import CODE_PAGES, marked_encoding, plausibility
 from pumpanalytics.workspace.fields import Table
 
 T = TypeVar("T", bound=Table)
 
+_LARGEST_BYTES = 1 << 20
+_STRING = r"\"(?:[^\"\\]|\\.)*\"|'[^']*'"
+# Slips that have one meaning, mended only outside strings and only on a line that TOML refuses.
+_MENDS = (
+    (r"[“”„«\"]([^“”„«»\"]*)[“”»\"]", r'"\1"'),
+    (r"[‘‚’']([^‘’']*)[’‘']", r"'\1'"),
+    (r"[\xa0\u2000-\u200a\u202f\u3000]", " "),
+    (r"[\u200b\ufeff\x1a\0]", ""),
+    (r"[−–](?=\d)", "-"),
+    (
+        r"(?<![\w.:-])(\d{1,4}[./]\d\d?[./]\d{1,4}|\d\d?-\d\d?-\d{4}|\d{4}-\d-\d\d?|\d{4}-\d\d-\d)(?![\w.:-])",
+        r'"\1"',
+    ),
+    (r"\b(?:True|TRUE)\b", "true"),
+    (r"\b(?:False|FALSE)\b", "false"),
+)
+_REMEDIES = (
+    (r"=\s*[-+]?\d+,\d+\s*(#.*)?$", "Write decimals with a point."),
+    (r"=\s*[-+]?[\d.,]+\s*[^\s\d.,#\]}]", 'Put a number and its unit in quotes, like "37 kW".'),
+    (r'^[^"]*("[^"]*"[^"]*)*"[^"]*$', "Close the quotation marks."),
+    (r"=\s*[^\W\d]", "Put text in quotes."),
+    (r"^\s*[^=\[#]+:", "Write key = value."),
+)
+_KINDS = {
+    "string": 'text in quotes, like "this"',
+    "float": "a number with no quotes and no unit, like 0.25",
+    "int": "a whole number",
+    "bool": "true or false",
+    "tuple": "a list in square brackets; a list of tables has double brackets, like [[pumps]]",
+    "model": "a table, under its name in single brackets or in braces",
+    "dict": "a table, under its name in single brackets or in braces",
+}
+
 
 def read_toml(path: Path, shown_as: str, error_type: type[PumpAnalyticsError]) -> dict[str, Any]:
     try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except (tomllib.TOMLDecodeError, UnicodeError, OSError) as error:
-        raise error_type(f"{shown_as}: {error}. Mend the file and run again.") from None
+        with path.open("rb") as file:
+            content = file.read(_LARGEST_BYTES + 1)
+    except OSError as error:
+        raise error_type(f"{shown_as} cannot be opened: {error.strerror}. Allow it to be read.") from None
+    if len(content) > _LARGEST_BYTES or content.startswith((b"PK\x03\x04", b"{\\rtf", b"\xd0\xcf")):
+        raise error_type(f"{shown_as} is not a settings file in plain text. Save it from a text editor.")
+    lines = re.split(r"\r*\n|\r", _decoded(content))
+    while True:
+        try:
+            return tomllib.loads("\n".join(lines))
+        except RecursionError:
+            raise error_type(f"{shown_as} has brackets nested too deeply. Mend it.") from None
+        except tomllib.TOMLDecodeError as error:
+            place = re.search(r"at line (\d+)", str(error))
+            number = int(place[1]) if place else max(n for n, line in enumerate(lines, 1) if line.strip())
+            if (mended := _mended(lines[number - 1])) == lines[number - 1]:
+                raise error_type(f"{shown_as}, line {number}: {_slip(mended, str(error))}") from None
+            lines[number - 1] = mended
+
+
+def _decoded(content: bytes) -> str:
+    if marked := marked_encoding(content):
+        return content.decode(marked, errors="replace")
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        return max((content.decode(page, errors="replace") for page in CODE_PAGES), key=plausibility)
+
+
+def _mended(line: str) -> str:
+    if re.search(r'"[^"]*\\[^"\\]', line) and not re.search(r'\\["\\]|\\u[0-9A-Fa-f]{4}', line):
+        return line.replace("\\", "/")  # a Windows path
+    for pattern, replacement in _MENDS:
+        pieces, start = [], 0
+        for match in re.finditer(f"(?P<kept>#.*|{_STRING})|{pattern}", line):
+            pieces += [line[start : match.start()], match["kept"] or re.sub(pattern, replacement, match[0])]
+            start = match.end()
+        if (mended := "".join(pieces) + line[start:]) != line:
+            return mended
+    return line
+
+
+def _slip(line: str, error: str) -> str:
+    cause = re.sub(r" \(at .*\)$", "", error)
+    remedy = next((remedy for pattern, remedy in _REMEDIES if re.search(pattern, line)), None)
+    if re.search("overwrite|twice|Duplicate", cause):
+        cause, remedy = "This is given twice", "Remove one of the two."
+    return f"{line.strip()[:100]}\n{cause}. {remedy or 'Mend this line, or a bracket left open above it.'}"
 
 
 def validate(model: type[T], given: dict[str, Any], shown_as: str, error_type: type[PumpAnalyticsError]) -> T:
     try:
         return model.model_validate(given)
     except ValidationError as error:
-        raise error_type(f"{shown_as}: {_explain(error.errors()[0])}") from None
+        errors = error.errors()
+        # Where a key takes several kinds of value, the product's own words say more than pydantic's.
+        key = _key(errors[0])
+        first = next((e for e in errors if e["type"] == "value_error" and _key(e) == key), errors[0])
+        raise error_type(": ".join(filter(None, [shown_as, key, _cause(first)]))) from None
 
 
-def _explain(error: ErrorDetails) -> str:
-    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"])
-    cause = "this key is missing. Add it." if error["type"] == "missing" else error["msg"]
-    cause = cause.removeprefix("Value error, ")
-    return f"{key.lstrip('.')}: {cause}" if key else cause
+def _key(error: ErrorDetails) -> str:
+    parts = [part for part in error["loc"] if not re.search(r"\[|^(bool|str|int|float|date)$", str(part))]
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts).lstrip(".")
+
+
+def _cause(error: ErrorDetails) -> str:
+    kind, _, fault = error["type"].partition("_")
+    if kind == "missing":
+        return "this key is missing. Add it."
+    if kind == "literal":
+        choices = re.findall(r"'([^']*)'", error.get("ctx", {}).get("expected", ""))
+        return f"'{error['input']}' is not one of its values. {suggest(str(error['input']), choices)}"
+    if kind in _KINDS and fault in ("type", "parsing", "from_float"):
+        return f"it must be {_KINDS[kind]}."
+    if kind == "value":
+        return error["msg"].removeprefix("Value error, ")
+    return f"{error['msg'].replace('Input should', 'it must')}."

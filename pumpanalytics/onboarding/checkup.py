@@ -1,0 +1,131 @@
+"""A trial of a station that stores nothing: how its files are read, and which analyses they allow."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pumpanalytics.curves.stage import fit_station
+from pumpanalytics.errors import StationError
+from pumpanalytics.findings import Finding
+from pumpanalytics.intake import ingest_logs, load_readings
+from pumpanalytics.outputs import StageOutput, rows_as_dicts
+from pumpanalytics.scenarios.stage import predict_station, study_without_logs
+from pumpanalytics.signals.stage import build_signals
+from pumpanalytics.store.reading_index import Index, read_index
+from pumpanalytics.verification.stage import verify_station
+from pumpanalytics.workspace import Station, Workspace
+
+Row = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    name: str
+    allowed: bool
+    note: str
+
+
+@dataclass
+class Checkup:
+    """Filled as far as the station gets."""
+
+    station: Station | None = None
+    index: Index | None = None
+    outputs: dict[str, StageOutput] = field(default_factory=dict)
+    error: str | None = None
+    unconfirmed: int = 0  # lines of its file that `init` marked as guesses
+
+    def rows(self, table: str) -> list[Row]:
+        return [
+            row for output in self.outputs.values() for row in rows_as_dicts(output.tables.get(table, ()))
+        ]
+
+    @property
+    def mistakes(self) -> list[str]:
+        """What is wrong with the files or the station file, as opposed to what the data do not allow."""
+        stages = [self.outputs[stage] for stage in ("ingest", "readings") if stage in self.outputs]
+        reasons = [refusal.reason for output in stages for refusal in output.refusals]
+        return [*reasons, *([self.error] if self.error and not any(r in self.error for r in reasons) else [])]
+
+    @property
+    def findings(self) -> list[Finding]:
+        """Those about the data, and not about the pumps."""
+        stages = [self.outputs[stage] for stage in ("ingest", "readings", "signals") if stage in self.outputs]
+        return [f for output in stages for f in output.findings if f.message not in self.mistakes]
+
+    def analyses(self) -> Iterator[Analysis]:
+        for row in (row for row in self.rows("station_summary") if row["period"] == "all"):
+            yield _total("Daily volume", row["volume_m3"], "Map a flow or a volume counter.")
+            yield _total("Daily energy", row["energy_kwh"], "Map a power, an energy counter or a current.")
+            yield _total("Efficiency", row["efficiency"], "It needs flow, power and the head on both sides.")
+        for row in _of_baseline(self.rows("pump_curves")):
+            yield _by_status(f"Curve of pump {row['pump']}", row, ("fitted", "anchored"))
+        for row in _of_baseline(self.rows("system_curves")):
+            yield _by_status(
+                "System curve", row, (row["status"],) if _is_known(row.get("resistance")) else ()
+            )
+        for row in self.rows("predictions"):
+            known = _is_known(row.get("saved_kwh"))
+            yield _by_status(f"Prediction '{row['scenario']}'", row, (row["status"],) if known else ())
+        if "scenarios" in self.outputs and not self.rows("predictions"):
+            reasons = [refusal.reason for refusal in self.outputs["scenarios"].refusals]
+            yield Analysis(
+                "Predictions", False, " ".join(reasons) or "Add [[scenarios]] to the station file."
+            )
+        for row in self.rows("verifications"):
+            measured = row["verdict"] != "insufficient_data"
+            yield Analysis("Verified saving", measured, "" if measured else row["reason"])
+        if self.station and not self.station.retrofit and "signals" in self.outputs:
+            yield Analysis("Verified saving", False, "After a change, add [retrofit] to the station file.")
+
+
+def check_station(workspace: Workspace, station_id: str, history: Path) -> Checkup:
+    """Runs the stages on a scratch copy of the station's stored readings, which `history` may hold."""
+    checkup = Checkup()
+    try:
+        checkup.station = station = workspace.station(station_id)
+        checkup.unconfirmed = workspace.station_files[station_id].read_bytes().count(b"# GUESS")
+        if station.profile and not station.logs:
+            checkup.outputs["scenarios"] = study_without_logs(station)
+            return checkup
+        with tempfile.TemporaryDirectory(prefix="pumpanalytics-") as scratch:
+            store = Path(scratch) / station_id
+            if history.is_dir():
+                read_index(history)  # so that damage is reported with the real folder
+                shutil.copytree(history, store, copy_function=shutil.copyfile)
+            _try_stages(station, workspace.root, store, checkup)
+    except StationError as error:
+        checkup.error = error.message
+    return checkup
+
+
+def _try_stages(station: Station, root: Path, store: Path, checkup: Checkup) -> None:
+    outputs = checkup.outputs
+    outputs["ingest"] = ingest_logs(station, root, store).output
+    checkup.index = read_index(store)
+    readings, outputs["readings"] = load_readings(station, store)
+    signals, outputs["signals"] = build_signals(station, readings)
+    curves, outputs["curves"] = fit_station(station, signals)
+    predictions, outputs["scenarios"] = predict_station(station, signals, curves)
+    outputs["verification"] = verify_station(station, signals, curves, predictions, [])
+
+
+def _is_known(value: float | None) -> bool:
+    return value is not None and value == value  # NaN differs from itself
+
+
+def _total(name: str, value: float | None, remedy: str) -> Analysis:
+    return Analysis(name, _is_known(value), "" if _is_known(value) else remedy)
+
+
+def _of_baseline(rows: Sequence[Row]) -> list[Row]:
+    return [row for row in rows if row["period"] == "baseline"]
+
+
+def _by_status(name: str, row: Row, good: Sequence[str]) -> Analysis:
+    if row["status"] in good:
+        return Analysis(name, True, "" if row["status"] == "ok" else row["status"])
+    return Analysis(name, False, row.get("reason") or row["status"])

@@ -1,0 +1,166 @@
+"""Starting a station in a workspace from its logs."""
+
+import filecmp
+import glob
+import os
+import re
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from pumpanalytics.errors import WorkspaceError
+from pumpanalytics.ingest.files import files_of
+from pumpanalytics.ingest.matching import undated
+from pumpanalytics.onboarding.draft import Draft, LogEntry
+from pumpanalytics.onboarding.guesses import guess_channels
+from pumpanalytics.onboarding.survey import SeenFile, joined_columns, survey
+from pumpanalytics.store.files import write_whole
+from pumpanalytics.workspace.folder import SETTINGS_FILE
+from pumpanalytics.workspace.logs import LogSource
+from pumpanalytics.workspace.station import Station
+from pumpanalytics.workspace.toml_file import read_toml, validate
+
+
+@dataclass(frozen=True)
+class Started:
+    station_file: Path
+    draft: Draft
+    copied_to: Path | None
+
+
+def start_station(
+    folder: Path,
+    logs: Sequence[Path],
+    *,
+    station_id: str | None = None,
+    timezone: str | None = None,
+    keys: Mapping[str, Any] | None = None,
+    copy: bool = True,
+) -> Started:
+    """Draft a station file. Logs outside the workspace are copied into it, unless `copy` is false."""
+    keys, paths, root = keys or {}, _expanded(logs), Path(os.path.abspath(folder))  # noqa: PTH100 (keeps links)
+    given = {"timezone": timezone or "UTC", "logs": {"files": "*", **keys}}
+    checked = validate(Station, given, "An option is wrong", WorkspaceError)
+    keys = {key: getattr(checked.logs[0], key) for key in keys}
+    station_id = station_id or _id_from(paths, root)
+    station_file = _free_station_file(folder, station_id)
+    files = survey(paths, keys)
+    if not any(file.tables for file in files):
+        raise WorkspaceError(
+            "\n".join(f"{file.path.name} was not read. {file.problem}" for file in files[:5])
+        )
+    home = root / "logs" / station_id
+    outside = [file.path for file in files if copy and not file.path.is_relative_to(root)]
+    try:
+        places = {file.path: file.path for file in files} | _copied(outside, home)
+        columns = joined_columns(files)
+        inherited = not timezone and "timezone" in _shared_settings(root)
+        draft = Draft(
+            name=station_id,
+            timezone=None if inherited else timezone or _own_zone(),
+            timezone_guessed=not timezone,
+            entries=_entries(files, places, root, keys),
+            columns=columns,
+            guesses=guess_channels(columns),
+        )
+        write_whole(station_file, draft.text().encode())
+    except OSError as error:
+        raise WorkspaceError(f"Cannot write to {folder}: {error.strerror}. Choose another folder.") from None
+    return Started(station_file, draft, folder / "logs" / station_id if outside else None)
+
+
+def _expanded(logs: Sequence[Path]) -> list[Path]:
+    """Folders and patterns too, since Windows' shell expands none."""
+    paths = []
+    for log in logs:
+        found = sorted(files_of(LogSource(files=log.absolute().as_posix()), Path()))
+        if not found:
+            raise WorkspaceError(f"There is no file {log}. Give the path of an export, or of their folder.")
+        paths += [Path(os.path.abspath(file)) for file in found]  # noqa: PTH100
+    return list(dict.fromkeys(paths))
+
+
+def _id_from(paths: Sequence[Path], root: Path) -> str:
+    names = {undated(path.name) for path in paths}
+    name = names.pop() if len(names) == 1 else root.name
+    return re.sub(r"[\W_]+", "-", name).strip("-").lower()[:60] or "station"
+
+
+def _free_station_file(folder: Path, station_id: str) -> Path:
+    if not re.fullmatch(r"\w[\w .-]{0,99}", station_id):
+        raise WorkspaceError(f"'{station_id}' cannot name a file. Use letters, digits and dashes.")
+    for other in (folder / "stations").glob("*"):
+        if other.name.casefold() == f"{station_id}.toml".casefold():
+            raise WorkspaceError(f"{other} exists, and is left as it is. Give another id with --station.")
+    return folder / "stations" / f"{station_id}.toml"
+
+
+def _copied(paths: Sequence[Path], home: Path) -> dict[Path, Path]:
+    """Files with one name keep their folders apart."""
+    flat = len({path.name.casefold() for path in paths}) == len(paths)
+    places = {
+        path: home / (path.name if flat else path.relative_to(os.path.commonpath(paths))) for path in paths
+    }
+    for path, place in places.items():
+        if place.exists() and not filecmp.cmp(path, place, shallow=False):
+            raise WorkspaceError(f"{place} exists and differs from {path}. Give another id with --station.")
+    for path, place in places.items():
+        if not place.exists():
+            place.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, place)
+            os.utime(place, ns=(path.stat().st_atime_ns, path.stat().st_mtime_ns))  # the newer file wins
+    return places
+
+
+def _shared_settings(root: Path) -> dict[str, Any]:
+    path = root / SETTINGS_FILE
+    return read_toml(path, SETTINGS_FILE, WorkspaceError) if path.exists() else {}
+
+
+def _own_zone() -> str:
+    import tzlocal
+
+    try:
+        return tzlocal.get_localzone_name() or "UTC"
+    except (LookupError, ValueError, OSError):
+        return "UTC"
+
+
+def _entries(
+    files: Sequence[SeenFile], places: Mapping[Path, Path], root: Path, keys: Mapping[str, Any]
+) -> list[LogEntry]:
+    """Files of one logger become one glob, which finds its later exports too."""
+
+    def written(file: SeenFile) -> str:
+        place = places[file.path]
+        return (place.relative_to(root) if place.is_relative_to(root) else place).as_posix()
+
+    loggers: dict[tuple[object, ...], list[SeenFile]] = {}
+    for file in files:
+        kind = file.tables[0].signature if file.tables else file.path
+        loggers.setdefault((kind, _pattern(written(file)), file.open_key, *file.guessed.values()), []).append(
+            file
+        )
+    entries = []
+    for members in loggers.values():
+        names = [written(file) for file in members]
+        pattern = _pattern(names[0])
+        # A fixed day is one file's, so it must not pass to the next export.
+        dated_alike = isinstance({**keys, **members[0].guessed}.get("date"), date)
+        if not dated_alike and set(files_of(LogSource(files=pattern), root)) == set(names):
+            entries.append(LogEntry(pattern, keys, members))
+        else:
+            entries += [LogEntry(name, keys, [file]) for name, file in zip(names, members, strict=True)]
+    return entries
+
+
+def _pattern(file: str) -> str:
+    """A file's path with its date, if it has one, as a wildcard."""
+    path = PurePosixPath(file)
+    parts = re.split(r"(?<!\d)(?:19|20)\d\d(?:[_.-]?\d\d){0,5}(?!\d)", path.name)
+    if len(parts) == 1:
+        return file
+    return (PurePosixPath(glob.escape(str(path.parent))) / "*".join(map(glob.escape, parts))).as_posix()
