@@ -116,7 +116,7 @@ class _Check:
         subject, head = self.subject, self.subject.head_m
         at_work = quantile(head[subject.running], 0.5)
         if not self.gauged or not at_work > 0:
-            return np.zeros((2, len(flowing)), dtype=bool)  # type: ignore[return-value]
+            return np.zeros_like(flowing), np.zeros_like(flowing)
         at_rest = quantile(head[subject.stopped & (self.says.flow == 0)], 0.5)
         threshold = 0.3 * at_work if np.isnan(at_rest) else (at_rest + at_work) / 2
         vouched = (self.says.status == 0) | (self.says.speed == 0) | (self.says.power != 0)
@@ -131,13 +131,15 @@ class _Check:
 
     def _dead_flow_meter(self) -> Bools:
         """Against a closed valve a pump draws less than when it delivers, so that is told apart."""
-        dry = self.says.flow == 0
-        seeds = self._persisting(dry & self.subject.running, self.lasting)
+        dry: Bools = self.says.flow == 0
+        seeds = self._persisting(dry & self.subject.running, 3)
         power = find_meter(self.columns, self.subject.pump, "power") if seeds.any() else None
         if power is None or self.flow is None:
             return np.zeros_like(dry)
         delivering = self.subject.running & (self.flow.value > 0.25 * self.flow.trace.scale)
         least = quantile(power.value[delivering], 0.1)
-        first, stop = stretches(seeds)
-        loaded = sums_between(power.value > 0.97 * least, first, stop) > 0.5 * (stop - first)
-        return _whole_stretches(dry, mark(len(dry), first[loaded], stop[loaded]))
+        first, stop = stretches(dry)
+        ran = sums_between(seeds, first, stop)
+        loaded = sums_between(seeds & (power.value > 0.97 * least), first, stop)
+        dead = (ran >= self.lasting) & (loaded > 0.5 * ran)
+        return mark(len(dry), first[dead], stop[dead])

@@ -74,7 +74,8 @@ def assemble(columns: Columns, in_step: Bools) -> Assembly:
         head_basis=heads.basis,
         pumps=tuple(pumps),
     )
-    return Assembly(whole, states, stopped, heads.assumptions + current_assumptions(columns) + _notes(states))
+    notes = [*heads.assumptions, *current_assumptions(columns), *_unmetered(power, running), *_notes(states)]
+    return Assembly(whole, states, stopped, notes)
 
 
 def _share_out(columns: Columns, quantity: str, running: Mapping[str, Floats], stopped: Bools) -> _Shared:
@@ -123,15 +124,28 @@ def _steady(columns: Columns, pump: str, states: Mapping[str, State], flow: _Sha
     if not own_flow:
         for other in states.keys() - {pump}:
             steady &= undisturbed(states[other].running, grid)
-    speed = state.speed if state.has_drive.any() else grid.unknown
-    watched = [flow.of_pump[pump] if own_flow else flow.total, power.of_pump[pump], speed]
-    steady &= ~sudden_changes(watched, steady, grid)
     sources = [meter.column for meter in (flow.meters[pump], power.meters[pump]) if meter]
     gauges = [columns.find(owner, "head", "discharge_pressure") for owner in (pump, None)]
     for column in [*sources, next(filter(None, gauges), None)]:
         if column and column.fresh is not None:
             steady &= column.fresh
-    return steady
+    speed = state.speed if state.has_drive.any() else grid.unknown
+    watched = [flow.of_pump[pump] if own_flow else flow.total, power.of_pump[pump], speed]
+    return steady & ~sudden_changes(watched, steady, grid)
+
+
+def _unmetered(power: _Shared, running: Mapping[str, Floats]) -> list[str]:
+    if not any(power.meters.values()):
+        return []
+    return [
+        say(
+            "No power is logged for pump {pump}, so the station's energy is known only while that pump is "
+            "known to stand still.",
+            pump=pump,
+        )
+        for pump, meter in power.meters.items()
+        if meter is None and (running[pump] != 0).any()
+    ]
 
 
 def _notes(states: Mapping[str, State]) -> list[str]:

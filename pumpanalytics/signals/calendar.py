@@ -54,9 +54,3 @@ def calendar_of(grid: Grid) -> Calendar:
     bounds = np.searchsorted(grid.time, midnights_s.astype(np.int64) * 1_000_000)
     bounds[0], bounds[-1] = 0, len(grid)
     return Calendar(days[:-1], np.diff(midnights_s) / 3600, bounds, grid.step_h)
-
-
-def ratio(top: Floats, bottom: Floats) -> Floats:
-    """NaN where there is nothing to divide by."""
-    quotient: Floats = np.divide(top, bottom, out=np.full(np.shape(top), np.nan), where=bottom > 0)
-    return quotient

@@ -91,24 +91,17 @@ def _glitches(count: _Count, fastest: float, tick: float) -> Bools:
         if glitch[last_good]:
             continue
         ends = breaks[index + 1 : index + 6] + 1
-        ends = ends[ends - last_good <= _LONGEST_GLITCH]
-        if value[last_good + 1] < value[last_good]:  # a small dip is made good with no second break
-            ends = np.union1d(ends, [min(last_good + 2, len(value) - 1)])
-        resumed = ends[_possible(value[ends] - value[last_good], time[ends] - time[last_good], fastest, tick)]
-        leaps_back = [end for end in resumed if not _starts_afresh(count, last_good, end)]
-        if leaps_back:
-            glitch[last_good + 1 : leaps_back[0]] = True
+        fell = value[last_good + 1] < value[last_good]
+        ends = ends[(ends - last_good <= _LONGEST_GLITCH) & ((value[ends] > value[ends - 1]) == fell)]
+        # A reading that is only a little low, or a little high, makes a single break.
+        trials = [(last_good, last_good + 2), (last_good - 1, last_good + 1)] if fell else []
+        trials += [(last_good, end) for end in ends.tolist()]
+        for good, end in trials:
+            known = good >= 0 and end < len(value) and not glitch[good]
+            if known and _possible(value[[end]] - value[good], time[[end]] - time[good], fastest, tick)[0]:
+                glitch[good + 1 : end] = True
+                break
     return glitch
-
-
-def _starts_afresh(count: _Count, last_good: int, end: int) -> bool:
-    """After a true reset the count climbs for a while; in a glitch it stands or leaps about."""
-    between = np.diff(count.value[last_good + 1 : end])
-    return bool(
-        count.value[end] < count.value[end - 1]
-        and count.value[last_good + 1] < count.value[last_good]
-        and len(between) > 2
-    )
 
 
 def _refreshes_only(count: _Count) -> _Count:
@@ -133,6 +126,8 @@ def _increases(count: _Count, fastest: float, tick: float) -> tuple[Floats, Bool
     # Near the top of its dial, and wrapping round at an ordinary rate.
     rolled = (increase < 0) & (count.value[:-1] > 0.9 * modulus)
     rolled &= _possible(wrapped, elapsed, 2 * fastest / _FASTEST, tick)
+    if 3 * np.count_nonzero(rolled) < np.count_nonzero(increase < 0):
+        rolled[:] = False  # it is reset every day or month, and once happened to be near the top
     increase[rolled] = wrapped[rolled]
     changed_at = np.maximum.accumulate(np.where(np.append(True, increase != 0), count.time, count.time[0]))
     reset = ~_possible(increase, count.time[1:] - changed_at[:-1], fastest, tick)

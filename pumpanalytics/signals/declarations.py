@@ -38,6 +38,7 @@ def check_labels(station: Station, traces: list[Trace]) -> Iterator[Finding]:
         if not trace.held
         and len(trace.time) > 20
         and np.mean(trace.end[:-1] != trace.time[1:]) > _IRREGULAR
+        and np.mean(np.abs(np.diff(trace.time) / np.median(np.diff(trace.time)) - 1) > 0.1) > 0.3
         and np.mean(trace.value[1:] == trace.value[:-1]) < 0.01
     ]
     for trace in {trace.series.source: trace for trace in irregular}.values():

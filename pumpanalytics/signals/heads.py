@@ -32,7 +32,7 @@ class Heads:
 def derive_heads(
     columns: Columns, flow_m3h: Floats, pump_flows: Mapping[str, Floats], running: Mapping[str, Floats]
 ) -> Heads:
-    sides = _Sides(columns, {None: flow_m3h, **pump_flows}, running)
+    sides = _Sides(columns, dict([(None, flow_m3h), *pump_flows.items()]), running)
     system, unknown = columns.station.system, columns.grid.unknown
     suction = sides.of_station(_SUCTION, end=0)
     discharge = sides.of_station(("discharge_pressure",), end=-1)

@@ -1,17 +1,17 @@
 """Efficiencies that no pump has."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pumpanalytics.findings import Finding
+from pumpanalytics.findings import Finding, Severity
 from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.physics.hydraulics import hydraulic_kw
 from pumpanalytics.signals.calendar import Calendar
 from pumpanalytics.signals.columns import Column, Columns
 from pumpanalytics.signals.events import Spans, spans_of
-from pumpanalytics.signals.runs import quantile, stretches
+from pumpanalytics.signals.runs import quantile, ratio, stretches
 from pumpanalytics.signals.traces import Fault
 from pumpanalytics.signals.types import Signals
 from pumpanalytics.signals.unit_mistakes import Duty, Reading, Suspect, suspects
@@ -23,6 +23,7 @@ _ABSURDLY_LOW = 0.005  # even for a day
 _IMPOSSIBLY_LOW = 0.08  # for nine steps in ten of a whole log
 _DOUBTFULLY_LOW = 0.25
 _FEWEST_STEPS = 6
+_NEARLY_ALL = 0.8  # of the days
 
 
 @dataclass(frozen=True)
@@ -42,28 +43,26 @@ def check_efficiency(
 ) -> tuple[list[Finding], list[Spans]]:
     """Sets aside the channels behind an impossible efficiency of this pump, or of the station."""
     subject = _subject(signals, pump, in_step)
-    checked = subject.checked
-    if np.count_nonzero(checked) < _FEWEST_STEPS:
+    if np.count_nonzero(subject.checked) < _FEWEST_STEPS:
         return [], []
+    # A wrong unit for part of the log can make the rest look like standing still, so days count by flow.
+    active = calendar.sum((subject.flow_m3h > 0) & (subject.power_kw > 0)) > 0
+    if not subject.steady:
+        subject = _averaged(subject, calendar, whole_log=any(column.trace.rough for column in columns))
+    checked = subject.checked
     lifted = hydraulic_kw(subject.flow_m3h, subject.head_m, columns.station.system.density_kg_m3)
     efficiency = np.divide(lifted, subject.power_kw, out=np.full(len(checked), np.nan), where=checked)
     check, gauged = _Check(columns, subject, efficiency), signals.head_basis == "gauges"
-    best = quantile(efficiency, 0.9)
-    if gauged and best < _DOUBTFULLY_LOW:
+    counts, best = calendar.sum(checked), quantile(efficiency, 0.9)
+    if gauged and best < _DOUBTFULLY_LOW and np.mean(counts[active] > 0) >= _NEARLY_ALL:
         return [check.explain(np.ones_like(checked), checked, set_aside=best < _IMPOSSIBLY_LOW)], []
-    counts, findings = calendar.sum(checked), []
-    too_high = (
-        efficiency > 1
-        if subject.steady
-        else calendar.spread(calendar.sum(np.where(checked, lifted - subject.power_kw, 0)) > 0) & checked
-    )
+    findings = []
     too_low = (efficiency < _ABSURDLY_LOW) & (subject.head_m > 1) & gauged
-    for wrong, share in ((too_high, 0.25), (too_low, 0.75)):
+    for wrong, share in ((efficiency > 1, 0.25), (too_low, 0.75)):
         if wrong.any():
-            days = (calendar.sum(wrong) > share * counts) & (calendar.sum(wrong) >= 3)
-            findings += [
-                check.explain(steps, steps & wrong) for steps in _episodes(days, counts > 0, calendar)
-            ]
+            days = calendar.sum(wrong) > np.maximum(share * counts, 2)
+            judged = active if wrong is too_low else counts > 0
+            findings += [check.explain(steps, steps & wrong) for steps in _episodes(days, judged, calendar)]
     return findings, check.single_steps() if subject.steady else []
 
 
@@ -74,23 +73,28 @@ def _subject(signals: Signals, pump_id: str | None, in_step: Bools) -> _Subject:
         steady = np.logical_and.reduce([pump.steady | (pump.running == 0) for pump in signals.pumps])
     else:
         pump = signals.pump(pump_id)
-        flow, head, power, running, steady = (
-            pump.flow_m3h,
-            pump.head_m,
-            pump.power_kw,
-            pump.running != 0,
-            pump.steady,
-        )
+        flow, head, power = pump.flow_m3h, pump.head_m, pump.power_kw
+        running, steady = pump.running != 0, pump.steady
     usable = running & in_step & (flow > 0) & (power > 0) & ~np.isnan(head)
     enough = np.count_nonzero(usable & steady) >= 0.1 * np.count_nonzero(usable)
     return _Subject(pump_id, flow, head, power, usable & steady if enough else usable, bool(enough))
+
+
+def _averaged(subject: _Subject, calendar: Calendar, whole_log: bool) -> _Subject:
+    """Where single steps say little, flow and power are those of each day, or of the whole log."""
+    both = ~np.isnan(subject.flow_m3h + subject.power_kw)
+    sums = [calendar.sum(np.where(both, rate, 0.0)) for rate in (subject.flow_m3h, subject.power_kw, 1.0)]
+    if whole_log:
+        sums = [np.full_like(daily, daily.sum()) for daily in sums]
+    flow, power = (np.repeat(ratio(daily, sums[2]), calendar.steps) for daily in sums[:2])
+    return replace(subject, flow_m3h=flow, power_kw=power)
 
 
 def _episodes(bad: Bools, checked: Bools, calendar: Calendar) -> list[Bools]:
     """The steps of each run of bad days, or of the whole log if nearly all its days are bad."""
     days = np.flatnonzero(checked)
     every_day = np.arange(len(bad))
-    if bad[days].mean() >= 0.8 and bad[days[:3]].any() and bad[days[-3:]].any():
+    if bad[days].mean() >= _NEARLY_ALL and bad[days[:3]].any() and bad[days[-3:]].any():
         return [calendar.spread(every_day >= 0)]
     first, stop = stretches(bad[days])
     spans = zip(days[first], days[stop - 1], strict=True)
@@ -142,7 +146,7 @@ class _Check:
         message = _message(float(self.efficiency[row]), duty, likely, culprits if set_aside else [], swapped)
         since, until = grid.time[episode][0], grid.end[episode][-1]
         traces = [column.trace for column in culprits]
-        severity = "action" if set_aside else "warning"
+        severity: Severity = "action" if set_aside else "warning"
         return finding_for("implausible", traces, since, until, message, grid.timezone, severity)
 
     def _readings(self, duty: Duty, row: int) -> list[Reading]:
@@ -153,7 +157,7 @@ class _Check:
         if len(gauges) == 2 and self.outlet[0].trace.unit == self.inlet[0].trace.unit:
             # Two gauges in one unit are far likelier to share a mistake than to differ.
             groups[2:] = [(self.outlet + self.inlet, "head_m", values[0] - values[1]), *groups[2:]]
-        return [Reading([column.trace for column in group], *rest) for group, *rest in groups if group]
+        return [Reading([c.trace for c in group], name, value) for group, name, value in groups if group]
 
 
 def _message(

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from pumpanalytics.findings import Finding
-from pumpanalytics.outputs import StageOutput
+from pumpanalytics.outputs import Rows, StageOutput
 from pumpanalytics.physics.arrays import Bools
 from pumpanalytics.signals.assembly import Assembly
 from pumpanalytics.signals.calendar import Calendar
@@ -55,7 +55,7 @@ def quality_output(columns: Columns, assembly: Assembly, calendar: Calendar) -> 
         timelines.append(_timeline(column, usable, calendar))
         summaries.append(_summary(column, usable, columns))
     comparisons = list(_counter_comparisons(columns))
-    tables = {
+    tables: dict[str, Rows] = {
         "quality_daily": pl.concat(timelines),
         "channel_summary": summaries + list(_unlogged(columns)),
         "counter_checks": [row for row, _ in comparisons],

@@ -62,6 +62,12 @@ def first_known(*choices: Floats) -> Floats:
     return known
 
 
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """NaN where there is nothing to divide by."""
+    quotient: Floats = np.divide(top, bottom, out=np.full(np.shape(top), np.nan), where=bottom > 0)
+    return quotient
+
+
 def sample_rows(length: int) -> Ints:
     """Rows from all over a series, enough to read a quantile from."""
     return np.arange(length) if length <= _SAMPLE_ROWS else (_SAMPLE_PLACES * length).astype(np.int64)
@@ -97,7 +103,8 @@ def jitter(values: Floats) -> float:
 
 def resolution(values: Floats) -> float:
     """The smallest difference between two values; 0 if they are all the same."""
-    sample = np.unique(values[sample_rows(len(values))])
-    differences = np.diff(sample[~np.isnan(sample)])
-    differences = differences[differences > 1e-7 * differences.max(initial=0)]
+    sample = values[sample_rows(len(values))]
+    rounding = 1e-7 * quantile(np.abs(sample[sample != 0]), 0.5)
+    differences = np.diff(np.unique(sample[~np.isnan(sample)]))
+    differences = differences[differences > rounding]
     return float(differences.min()) if len(differences) else 0.0

@@ -7,6 +7,7 @@ import numpy as np
 from pumpanalytics.physics.arrays import Bools, Floats, Ints
 from pumpanalytics.signals.runs import mark, quantile, resolution, stretches, sums_between
 from pumpanalytics.signals.traces import COUNTERS, LEVELS, RATES, Fault, Trace
+from pumpanalytics.workspace import Station
 
 _LONGEST_SPIKE = 11  # readings; a longer plateau is left to the check for stuck values
 _JUMP_SHARE, _JUMP_JITTERS = 0.25, 10
@@ -16,12 +17,12 @@ _SHOW_A_START = (*RATES, *COUNTERS, "running")
 _SHOW_A_CHANGE = ("flow", "power", "current", *COUNTERS, "discharge_pressure", "head")
 
 
-def screen_spikes(traces: Sequence[Trace]) -> list[Trace]:
+def screen_spikes(station: Station, traces: Sequence[Trace]) -> list[Trace]:
     screened = []
     for trace in traces:
         if trace.role not in (*COUNTERS, "running") and trace.high > 0:
             others = [other for other in traces if other.bears_on(trace) and not other.rough]
-            trace = trace.without(_spikes(trace, others), Fault.SPIKE)
+            trace = trace.without(_spikes(trace, others, len(station.pumps) > 1), Fault.SPIKE)
             trace = trace.without(_far_values(trace, others), Fault.OUT_OF_RANGE)
         screened.append(trace)
     return screened
@@ -34,7 +35,7 @@ def _span(trace: Trace) -> float:
     return trace.high if trace.role in _SHOW_A_START else max(trace.high, 4.0)
 
 
-def _spikes(trace: Trace, others: Sequence[Trace]) -> Bools:
+def _spikes(trace: Trace, others: Sequence[Trace], several_pumps: bool) -> Bools:
     value = trace.value
     change = np.diff(value)
     limit = max(_JUMP_SHARE * _span(trace), _JUMP_JITTERS * trace.jitter)
@@ -50,10 +51,14 @@ def _spikes(trace: Trace, others: Sequence[Trace]) -> Bools:
     away, back = away[returns & brief], back[returns & brief]
     for other in others:
         if len(away):
-            alone = ~(_echoed(other, trace, away) & _echoed(other, trace, back))
+            # One echo vouches for an ordinary value; a value beyond all others needs one at either end.
+            echoes = _echoed(other, trace, away).astype(int) + _echoed(other, trace, back)
+            alone = echoes <= _beyond(trace, value[back])
             away, back = away[alone], back[alone]
     if len(away):
-        spike = _stands_out(value, away, back) & _disproved(trace, others, away, back)
+        # When one pump takes over from another, the station's channels show nothing of it.
+        judges = [o for o in others if not several_pumps or o.pump == trace.pump or trace.role not in RATES]
+        spike = _stands_out(value, away, back) & _disproved(trace, judges, away, back)
         away, back = away[spike], back[spike]
     return mark(len(value), away + 1, back + 1)
 
@@ -78,12 +83,15 @@ def _stands_out(value: Floats, away: Ints, back: Ints) -> Bools:
     return stands_out
 
 
+def _beyond(trace: Trace, peak: Floats) -> Bools:
+    margin = 0.5 * _span(trace)
+    return (peak > quantile(trace.value, 0.98) + margin) | (peak < quantile(trace.value, 0.02) - margin)
+
+
 def _disproved(trace: Trace, others: Sequence[Trace], away: Ints, back: Ints) -> Bools:
     """Whether a channel that would have shown the change was being read, or it is beyond all others."""
     before, peak = trace.value[away], trace.value[back]
-    span = _span(trace)
-    low, high = quantile(trace.value, 0.005), quantile(trace.value, 0.995)
-    beyond = (peak > high + 0.5 * span) | (peak < low - 0.5 * span)
+    span, beyond = _span(trace), _beyond(trace, peak)
     start_or_stop = (np.minimum(before, peak) < 0.1 * span) & (trace.role in RATES)
     disproved: Bools = beyond & ~start_or_stop & (back - away == 1)
     for other in others:

@@ -50,6 +50,7 @@ def build_signals(station: Station, readings: Readings) -> tuple[Signals, StageO
     events = gather([*fault_spans(columns, assembly), *trouble.spans, *unmeasured], columns.grid.step_us)
     findings = [
         *trouble.findings,
+        *well.findings,
         *quality.findings,
         *(describe(e, traces, station.timezone) for e in events),
     ]
@@ -91,7 +92,7 @@ def _screen(station: Station, traces: list[Trace], trouble: _Trouble) -> list[Tr
         trace, findings = reject_misdeclared(station, trace)
         trouble.findings += findings
         screened.append(trace)
-    return screen_stuck(station, screen_spikes(screened))
+    return screen_stuck(station, screen_spikes(station, screened))
 
 
 def _cross_check(columns: Columns, calendar: Calendar, trouble: _Trouble) -> Assembly:

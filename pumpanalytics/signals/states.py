@@ -1,12 +1,12 @@
 """When each pump ran, for how much of each step, and how fast."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.signals.columns import Columns
-from pumpanalytics.signals.grid import Grid
+from pumpanalytics.signals.grid import Grid, resample
 from pumpanalytics.signals.meters import Meter, find_meter
 from pumpanalytics.signals.runs import DAY_US, first_known, full_scale, quantile
 from pumpanalytics.signals.traces import unit_factor
@@ -16,6 +16,7 @@ from pumpanalytics.workspace.pump import PumpSettings
 NO_FLOW = 0.04  # of a high reading: less is a meter's noise about zero
 _NO_POWER = 0.025  # likewise, above what the panel draws while the pump is stopped
 _NO_SPEED = 0.05  # of rated
+_MOST_NOISE = {"power": 5.0, "flow": 50.0}  # kW and m3/h: a meter that reads more has seen its pump run
 _WHOLE_STEP = 0.92  # a step with this share of its neighbour's power ran throughout
 
 
@@ -53,9 +54,14 @@ def pump_state(columns: Columns, pump: PumpSettings, station_running: Floats | N
     undeclared = _varies_without_drive(logged_speed, running, has_drive, grid)
     if undeclared:
         has_drive = has_drive | (np.arange(len(grid)) >= np.argmax(logged_speed > _NO_SPEED))
-    cycling = _cycle_shares(power, flow, running, has_drive) if witnesses.status is grid.unknown else None
+    finer = _finer_shares(columns, pump.id) if witnesses.status is grid.unknown else None
+    unaided = witnesses.status is grid.unknown and finer is None
+    cycling = _cycle_shares(power, flow, running, has_drive) if unaided else None
     gauge = power.telling if power else flow.telling if flow else own_speed
-    running = _with_part_steps(running, gauge, grid) if cycling is None else cycling
+    if finer is not None:
+        running = np.where(finer > 0, finer * np.ceil(running), running)
+    else:
+        running = _with_part_steps(running, gauge, grid) if cycling is None else cycling
     speed = _speed(logged_speed, running, has_drive)
     return State(running, speed, has_drive, witnesses, undeclared, cycling is not None)
 
@@ -125,17 +131,13 @@ def _witnesses(
 def _scale(columns: Columns, pump: str | None, meter: Meter, quantity: str) -> float:
     """A high reading, or the size that one would have, for a pump that logs only noise as it never ran."""
     role = meter.column.trace.role
-    sizes = [meter.scale]
-    if pump and role != "current":
-        sizes += [
-            0.2 * other.trace.scale for other in columns if other.trace.role == role and other.trace.pump
-        ]
-        settings = columns.station.pump(pump)
-        rated = settings.motor_power_kw if quantity == "power" else settings.rated_flow_m3h
-        noise_only = rated and meter.scale < 0.04 * rated
-        if rated and noise_only and len(columns.station.pumps) > 1:
-            sizes.append(rated)
-    return max(sizes)
+    if pump is None or len(columns.station.pumps) == 1 or meter.scale > _MOST_NOISE[quantity]:
+        return meter.scale
+    settings = columns.station.pump(pump)
+    rated = settings.motor_power_kw if quantity == "power" else settings.rated_flow_m3h
+    if rated and role != "current":
+        return max(meter.scale, 0.5 * rated)
+    return max(meter.scale, *(0.2 * other.trace.scale for other in columns if other.trace.role == role))
 
 
 def _standby(power: Floats, scale: float, others: Floats) -> float:
@@ -189,6 +191,16 @@ def _varies_without_drive(speed: Floats, running: Floats, has_drive: Bools, grid
     return bool(np.count_nonzero(logged & (speed < 0.94)) > 0.05 * np.count_nonzero(logged))
 
 
+def _finer_shares(columns: Columns, pump: str) -> Floats | None:
+    """The share of each step that a pump ran, from a channel that is read several times in it."""
+    for role in ("power", "current", "flow"):
+        column = columns.find(pump, role)
+        if column and 2 * column.trace.step_us <= columns.grid.step_us:
+            trace = column.trace
+            return resample(replace(trace, value=_above(trace.value, 0.2 * trace.scale)), columns.grid)[0]
+    return None
+
+
 def _cycle_shares(
     power: Meter | None, flow: Meter | None, running: Floats, has_drive: Bools
 ) -> Floats | None:
@@ -210,8 +222,10 @@ def _cycle_shares(
     if part.mean() < 0.4 or abs(np.median(kw[part] / m3h[part]) * high_m3h / full_kw - 1) > 0.1:
         return None
     # The longest runs in the log show the power of a whole step only if many steps share it.
-    plateau = np.mean(kw > 0.95 * full_kw) > 0.1
-    shares = np.minimum(power.value / full_kw, 1) if plateau else np.nan
+    top, next_band = np.mean(kw > 0.93 * full_kw), np.mean((kw > 0.83 * full_kw) & (kw <= 0.9 * full_kw))
+    if top < max(0.05, 2 * next_band):
+        return np.where(has_drive, running, np.nan)
+    shares = np.where(power.value > _WHOLE_STEP * full_kw, 1.0, power.value / full_kw)
     return np.where((running > 0) & ~has_drive, shares, running)
 
 

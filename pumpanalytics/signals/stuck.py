@@ -94,7 +94,8 @@ class _Judge:
         flank = self._flank(run, state)
         if self._is_operating_state(run, flank, state):
             return False
-        return self._is_lively(flank, worked if state else idled) or self._ignores_others(run)
+        lively = self._is_lively(flank, worked if state else idled)
+        return (lively and not self._glides(run, flank)) or self._ignores_others(run)
 
     def _flank(self, run: _Run, state: bool) -> Ints:
         """The nearest readings on either side with the pump in the same state."""
@@ -113,7 +114,22 @@ class _Judge:
             return False
         chance = (np.count_nonzero(self.repeats[flank]) + 1) / (len(flank) + 1)
         # Repeats come in bunches when a value drifts slowly through a coarse scale, hence the margin.
-        return bool(chance < 0.75 and chance ** (repeated * (1 - chance) ** 2) < _CHANCE)
+        return bool(chance < 0.6 and chance ** (repeated * (1 - chance) ** 2) < _CHANCE)
+
+    def _glides(self, run: _Run, flank: Ints) -> bool:
+        """A signal with no noise dwells at its turning points, and leaves them as gently as it came."""
+        value = self.trace.value
+        change = np.diff(value[flank])
+        change = change[change != 0]
+        if len(change) < 2 or np.mean(change[1:] * change[:-1] < 0) > 0.35:
+            return False
+        if run.stop - run.first > _FLANK and (
+            run.stop == len(value) or np.median(np.abs(change)) > 5 * self.resolution
+        ):
+            return False
+        after = flank[flank >= run.stop][:1]
+        leap = np.abs(value[after] - value[run.first]).sum()
+        return bool(leap <= 3 * np.quantile(np.abs(change), 0.9))
 
     def _is_operating_state(self, run: _Run, flank: Ints, working: bool) -> bool:
         """A value that it keeps coming back to, or one that a drive may be holding."""
@@ -154,6 +170,8 @@ class _Judge:
         trace, length = self.trace, run.stop - run.first
         if length == len(trace.value):
             return trace.role in RATES and self._all_along()
+        if trace.end[run.stop - 1] - trace.time[run.first] < 2 * HOUR_US:
+            return False
         if length < 3 * np.median(self.lengths) and len(self.lengths) > 4:
             return False
         rows = sample_rows(len(trace.value))
@@ -166,7 +184,8 @@ class _Judge:
                 continue
             spread = np.cov(own[both], theirs[both])
             if spread[0, 1] ** 2 > 0.6 * spread[0, 0] * spread[1, 1] and not self._is_held(run):
-                expected = abs(spread[0, 1] / spread[1, 1]) * _swing(other.at(trace.time[run.rows]))
+                swing = _swing(other.at(trace.time[run.rows])) - 3 * other.jitter
+                expected = abs(spread[0, 1] / spread[1, 1]) * swing
                 if expected > max(4 * self.resolution, 0.5 * spread[0, 0] ** 0.5):
                     return True
         return False
@@ -176,8 +195,8 @@ class _Judge:
 
     def _all_along(self) -> bool:
         """One value from first to last, while the matching flow or power swings widely."""
-        partners = ("flow",) if self.trace.role != "flow" else ("power", "current")
-        swinging = any(o.role in partners and _swing(o.value) > 0.3 * o.high for o in self.others)
+        partners, least = (("power", "current"), 0.15) if self.trace.role == "flow" else (("flow",), 0.3)
+        swinging = any(o.role in partners and _swing(o.value) > least * o.high for o in self.others)
         return swinging and not (self.may_be_driven and self.trace.role == "flow")
 
 

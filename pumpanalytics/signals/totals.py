@@ -8,10 +8,10 @@ import polars as pl
 
 from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.physics.hydraulics import hydraulic_kw
-from pumpanalytics.signals.calendar import Calendar, ratio
+from pumpanalytics.signals.calendar import Calendar
 from pumpanalytics.signals.columns import Columns
 from pumpanalytics.signals.grid import Grid, moment
-from pumpanalytics.signals.runs import HOUR_US
+from pumpanalytics.signals.runs import HOUR_US, ratio
 from pumpanalytics.signals.types import PumpSignals, Signals
 from pumpanalytics.workspace import Station
 
@@ -51,7 +51,7 @@ def _daily_sums(signals: Signals, station: Station, grid: Grid, calendar: Calend
     running = np.logical_or.reduce([pump.running > 0 for pump in signals.pumps])
     share = np.fmax.reduce([pump.running for pump in signals.pumps])
     unclear = np.logical_or.reduce([np.isnan(pump.running) for pump in signals.pumps]) & ~running
-    if unclear.any():  # no pump's own state is logged, but the station's flow shows that one ran
+    if len(signals.pumps) > 1:  # no pump's own state is logged, but the station's flow shows that one ran
         share = np.where(unclear, np.where(flow > 0, 1.0, np.nan), share)
         running = share > 0
     both, lifting = has_flow & has_power, running & ~np.isnan(head)

@@ -94,12 +94,12 @@ def suspects(
 
 def _oddness(duty: Duty, pumps: Sequence[PumpSettings]) -> int:
     """How many of the duty's figures lie outside what the nameplates, or pumps in general, allow."""
-    flows = [p.rated_flow_m3h or (p.catalogue and 0.7 * p.catalogue.flow_m3h[-1]) for p in pumps]
-    heads = [p.rated_head_m or (p.catalogue and 0.8 * max(p.catalogue.head_m)) for p in pumps]
+    flows = [p.rated_flow_m3h or (0.7 * p.catalogue.flow_m3h[-1] if p.catalogue else None) for p in pumps]
+    heads = [p.rated_head_m or (0.8 * max(p.catalogue.head_m) if p.catalogue else None) for p in pumps]
     checks = [
-        (duty.flow_m3h, flows, (0.5, 100_000)),
-        (duty.head_m, heads, (2, 300)),
-        (duty.power_kw, [pump.motor_power_kw for pump in pumps], (0.2, 5000)),
+        (duty.flow_m3h, flows, (0.5, 100_000.0)),
+        (duty.head_m, heads, (2.0, 300.0)),
+        (duty.power_kw, [pump.motor_power_kw for pump in pumps], (0.2, 5000.0)),
     ]
     odd = 0
     for value, ratings, (low, high) in checks:

@@ -6,9 +6,11 @@ import numpy as np
 
 from pumpanalytics.physics.arrays import Bools, Floats, Ints
 from pumpanalytics.signals.grid import Grid
-from pumpanalytics.signals.runs import HOUR_US, jitter, quantile, rows_between, sums_between
+from pumpanalytics.signals.runs import HOUR_US, jitter, quantile, ratio, rows_between, stretches, sums_between
 
 _SMOOTHING_S = 600
+# Read more slowly, a quick cycle can pass for a slow one.
+_SLOWEST_US, _SLOWEST_ALONE_US = HOUR_US // 4, HOUR_US // 12
 _LONGEST_RUN_US = 3 * HOUR_US  # over which the inflow may be interpolated
 
 
@@ -28,7 +30,7 @@ def inflow_m3h(
     count = sums_between(known, first, stop)
     usable = (count > 0) & ~np.isnan(outflow_m3h + level_m)
     total = sums_between(np.where(known, balance, 0), first, stop)
-    return np.maximum(np.divide(total, count, out=np.full(len(grid), np.nan), where=usable), 0)
+    return np.maximum(ratio(total, count * usable), 0)
 
 
 def running_from_level(level_m: Floats, grid: Grid) -> Floats:
@@ -36,7 +38,7 @@ def running_from_level(level_m: Floats, grid: Grid) -> Floats:
     running = np.full(len(grid), np.nan)
     low, high = quantile(level_m, 0.25), quantile(level_m, 0.75)
     rows = np.flatnonzero((level_m <= low) | (level_m >= high))
-    if not high - low > max(0.05, jitter(level_m)):
+    if not high - low > max(0.05, jitter(level_m)) or grid.step_us > _SLOWEST_ALONE_US:
         return running
     is_high = level_m[rows] >= high
     visits = np.flatnonzero(np.diff(is_high, prepend=~is_high[:1]))
@@ -68,7 +70,8 @@ def outflow_m3h(
     filling = np.flatnonzero((combination == 0) & ~np.isnan(stored))
     stopped = (shares == 0).all(axis=0)
     flow = np.where(stopped, 0.0, np.nan)
-    if len(filling) < 2:
+    first, stop = stretches(combination > 0)
+    if len(filling) < 2 or not len(first) or np.median(stop - first) < 3 or grid.step_us > _SLOWEST_US:
         return flow, np.zeros(len(grid), dtype=bool)
     after = np.searchsorted(filling, np.arange(len(grid)))
     bracket = np.diff(grid.time[filling], prepend=-(2**60), append=2**62)[after]
@@ -87,9 +90,31 @@ def outflow_m3h(
     return flow, measured
 
 
+def part_steps_at_turns(
+    running: Floats, flow_m3h: Floats, level_m: Floats, area_m2: float, grid: Grid
+) -> tuple[Floats, Floats]:
+    """The running shares and the flow of runs that were read off the level, with their ends refined.
+
+    The pump started or stopped within a step of each turn, so the level's slope there lies between that
+    of the run and that of the pause.
+    """
+    first, stop = stretches(running == 1)
+    long = (stop - first >= 4) & (first > 1) & (stop < len(grid) - 2)
+    inside = np.append(first[long], stop[long] - 1)
+    inward = np.repeat([1, -1], np.count_nonzero(long))
+    drawn_m3h = (level_m[:-1] - level_m[1:]) * (area_m2 / grid.step_h)
+    full_m3h = flow_m3h[inside]
+    running, flow_m3h = running.copy(), flow_m3h.copy()
+    for rows, whole, beside in ((inside, 1, inside + inward), (inside - inward, 0, inside - 2 * inward)):
+        share = (whole + ratio(drawn_m3h[rows] - drawn_m3h[beside], full_m3h)).clip(0, 1)
+        known = ~np.isnan(share) & (running[rows] == whole) & (running[beside] == whole)
+        running[rows[known]], flow_m3h[rows[known]] = share[known], (share * full_m3h)[known]
+    return running, flow_m3h
+
+
 def _nearby_mean(values: Floats, places: Ints, reach: int = 30) -> Floats:
     first, stop = (places - reach).clip(min=0), (places + reach).clip(max=len(values))
-    return sums_between(values, first, stop) / (stop - first)
+    return ratio(sums_between(values, first, stop), (stop - first).astype(np.float64))
 
 
 def _rise_m_h(level_m: Floats, state: Ints, grid: Grid) -> Floats:
@@ -102,6 +127,6 @@ def _rise_m_h(level_m: Floats, state: Ints, grid: Grid) -> Floats:
     lowest, highest = np.repeat(first + trim, length), np.repeat(first + length - 1 - trim, length)
     rows = np.arange(len(state)).clip(lowest, highest)
     before, after = np.maximum(rows - reach, lowest), np.minimum(rows + reach, highest)
-    rise = np.full(len(state), np.nan)
+
     hours = (after - before) * grid.step_h
-    return np.divide(level_m[after] - level_m[before], hours, out=rise, where=(hours > 0) & (state >= 0))
+    return ratio(level_m[after] - level_m[before], hours * (state >= 0))

@@ -46,7 +46,8 @@ def describe(event: Event, all_traces: Sequence[Trace], timezone: str) -> Findin
     elif event.cause in (Fault.MISSING, Fault.STUCK):
         sentences += filter(None, (_counted_meanwhile(trace, event) for trace in event.traces))
     brief = event.affected_us < HOUR_US or event.cause in ("gravity", "rollover")
-    message, severity = join(sentences), "info" if brief else "warning"
+    message = join(sentences)
+    severity: Severity = "info" if brief else "warning"
     return finding_for(_KINDS[event.cause], event.traces, event.start, event.end, message, timezone, severity)
 
 
