@@ -20,6 +20,8 @@ from pumpanalytics.workspace import Station, Workspace
 
 Row = Mapping[str, Any]
 
+_NOTES = {"anchored": "only in part from the log", "unmet": "it would not meet the whole duty"}
+
 
 @dataclass(frozen=True)
 class Analysis:
@@ -46,15 +48,23 @@ class Checkup:
     @property
     def mistakes(self) -> list[str]:
         """What is wrong with the files or the station file, as opposed to what the data do not allow."""
-        stages = [self.outputs[stage] for stage in ("ingest", "readings") if stage in self.outputs]
-        reasons = [refusal.reason for output in stages for refusal in output.refusals]
+        reasons = [
+            refusal.reason
+            for stage, output in self.outputs.items()
+            for refusal in output.refusals
+            if stage in ("ingest", "readings") or refusal.code == "implausible"
+        ]
         return [*reasons, *([self.error] if self.error and not any(r in self.error for r in reasons) else [])]
 
     @property
     def findings(self) -> list[Finding]:
-        """Those about the data, and not about the pumps."""
+        """Those about the data, and not about the pumps, the gravest and longest first."""
         stages = [self.outputs[stage] for stage in ("ingest", "readings", "signals") if stage in self.outputs]
-        return [f for output in stages for f in output.findings if f.message not in self.mistakes]
+        mistakes = self.mistakes
+        found = [f for output in stages for f in output.findings if f.message not in mistakes]
+        return sorted(
+            found, key=lambda f: (("action", "warning", "info").index(f.severity), f.since - f.until)
+        )
 
     def analyses(self) -> Iterator[Analysis]:
         for row in (row for row in self.rows("station_summary") if row["period"] == "all"):
@@ -127,5 +137,5 @@ def _of_baseline(rows: Sequence[Row]) -> list[Row]:
 
 def _by_status(name: str, row: Row, good: Sequence[str]) -> Analysis:
     if row["status"] in good:
-        return Analysis(name, True, "" if row["status"] == "ok" else row["status"])
+        return Analysis(name, True, _NOTES.get(row["status"], ""))
     return Analysis(name, False, row.get("reason") or row["status"])

@@ -23,7 +23,7 @@ def describe(station_id: str, checkup: Checkup) -> Iterator[str]:
     sections = {
         "Files": list(_files(station, checkup.index)) if station and checkup.index else [],
         "Channels": _aligned([_channel(row) for row in checkup.rows("channel_summary")]),
-        "In the data": _shortened([finding.message for finding in checkup.findings], _MOST_FINDINGS),
+        "In the data": _shortened(list(_findings(checkup)), _MOST_FINDINGS),
         "Analyses": _aligned([["yes" if a.allowed else "no", a.name, a.note] for a in checkup.analyses()]),
         "To confirm": [_UNCONFIRMED.format(checkup.unconfirmed)] if checkup.unconfirmed else [],
         "To mend": checkup.mistakes,
@@ -32,6 +32,12 @@ def describe(station_id: str, checkup: Checkup) -> Iterator[str]:
         if lines:
             yield f"  {title}"
             yield from (f"    {part}" for line in lines for part in line.splitlines())
+
+
+def _findings(checkup: Checkup) -> Iterator[str]:
+    zone = ZoneInfo(checkup.station.timezone if checkup.station else "UTC")
+    for finding in checkup.findings:
+        yield f"{finding.since.astimezone(zone):%Y-%m-%d %H:%M}  {finding.message}"
 
 
 def _files(station: Station, index: Index) -> Iterator[str]:

@@ -136,7 +136,7 @@ class Draft:
         yield "\n[system]"
         roles = {guess.role for guess in self.guesses}
         if not roles & {"head", "suction_pressure", "suction_level"}:
-            yield '# suction_head = "0 m"  # TODO: the suction side's level above the discharge gauge'
+            yield '# suction_head = "0 m"  # TODO: the water level at the inlet, above the gauge'
         if not roles & {"head", "discharge_pressure", "delivery_level"}:
             yield '# delivery_head = "30 m"  # TODO: with no pressure, the level that is pumped to'
         yield '# wet_well_area = "30 m2"  # of a sewage lift station'
