@@ -35,21 +35,16 @@ def energy_parts_kwh(model: StationModel, simulation: Simulation) -> dict[str, f
     return parts
 
 
-def cube_law_kwh(model: StationModel, simulation: Simulation) -> float | None:
-    """The energy if each driven pump took `P (Q / Q1)³`, from its highest flow of today at full speed."""
-    plant = simulation.site.plant
-    if not plant.driven.any():
-        return None
-    flow, speed, hours = simulation.pump_states()
-    power_kw = plant.input_kw(flow[:, None], speed[:, None])[:, 0]
-    today = _reduced_m3h(model.present)
-    for index, unit in enumerate(plant.sets):
-        if unit.driven:
-            full_m3h = unit.pump.best_point[0] if unit.new else today[index].max() or unit.pump.best_point[0]
-            shaft_kw = unit.pump.shaft_kw(full_m3h)
-            full_kw = shaft_kw + unit.drivetrain.motor.loss_kw(shaft_kw)
-            power_kw[index] = full_kw * np.minimum(flow[index] / full_m3h, 1) ** 3
-    return model.factor * float((power_kw * hours).sum())
+def cube_law_kwh(model: StationModel, simulation: Simulation) -> float:
+    """The energy if each pump took `P1 (Q / Q1)³`, where `Q1` is today's highest flow at full speed."""
+    flow, _, hours = simulation.pump_states()
+    kwh = 0.0
+    for index, (unit, today) in enumerate(zip(model.plant.sets, _reduced_m3h(model.present), strict=True)):
+        full_m3h = today.max() or unit.pump.best_point[0]
+        shaft_kw = unit.pump.shaft_kw(full_m3h)
+        full_kw = shaft_kw + unit.drivetrain.motor.loss_kw(shaft_kw)
+        kwh += float((full_kw * np.minimum(flow[index] / full_m3h, 1) ** 3 * hours[index]).sum())
+    return model.factor * kwh
 
 
 def extrapolated_share(simulation: Simulation) -> float:

@@ -39,12 +39,29 @@ def advise(
         )
     paying = [option for option in ranked(options) if option and option.npv[0] > 0]
     if sure := [option for option in paying if option.annual_money[1] > option.outlay.yearly]:
-        return Advice("change", _for(sure[0]), join(_behind(sure[0])), sure[0])
+        detail = join([*_behind(sure[0]), *_on_a_drive(options, sure[0])])
+        return Advice("change", _for(sure[0]), detail, sure[0])
     if paying and paying[0].prediction.saved_kwh > _WORTH_A_TEST * model.baseline_kwh:
         return Advice("measure", _doubtful(paying[0]))
-    return Advice(
-        "change_nothing", say("Change nothing: no option is shown to pay for itself."), _against(options)
-    )
+    nearest = _nearest(options)
+    message = say("Change nothing: no option is shown to pay for itself.")
+    return Advice("change_nothing", message, join([_against(nearest), *_on_a_drive(options, nearest)]))
+
+
+def _nearest(options: Sequence[Option]) -> Option:
+    """To paying for itself."""
+    return max(options, key=lambda option: (option.delivers, option.npv[0]))
+
+
+def _on_a_drive(options: Sequence[Option], named: Option) -> list[Text]:
+    """Whether a drive is worth it, where the option already named has none."""
+    with_drives = [option for option in options if option.scenario.drives]
+    if named.scenario.drives or not with_drives:
+        return []
+    best = _nearest(with_drives)
+    if best.delivers and best.npv[0] > 0 and best.annual_kwh[1] > 0:
+        return [say("A drive would also pay for itself, but by less: see “{name}”.", name=best.scenario.name)]
+    return [say("A drive is not shown to be worth its cost."), _against(best)]
 
 
 def _untried() -> Text:
@@ -57,12 +74,17 @@ def _untried() -> Text:
 def _for(option: Option) -> Text:
     name, currency = option.scenario.name, option.prices.tariff.currency
     kwh, money = _rounded(option.annual_kwh[0]), _rounded(option.annual_money[0])
-    years = float(f"{option.payback_years or 0:.2g}")
+    payback = _duration(option.payback_years or 0.0)
+    if not option.prices.declared and not option.outlay.investment:
+        return say(
+            "“{name}” needs no investment, and would save about {kwh:energy} a year.", name=name, kwh=kwh
+        )
     if not option.prices.declared:
         return say(
-            "“{name}” would save about {kwh:energy} a year, and at typical prices would pay for itself.",
+            "“{name}” would save about {kwh:energy} a year, and at typical prices pay back in about {payback}.",
             name=name,
             kwh=kwh,
+            payback=payback,
         )
     if not option.shows_money:
         return say(
@@ -85,12 +107,12 @@ def _for(option: Option) -> Text:
         )
     return say(
         "Choose “{name}”: it would save about {kwh:energy} and {money:number} {currency} a year, "
-        "and pay back in about {years:number} years.",
+        "and pay back in about {payback}.",
         name=name,
         kwh=kwh,
         money=money,
         currency=currency,
-        years=years,
+        payback=payback,
     )
 
 
@@ -124,9 +146,7 @@ def _doubtful(option: Option) -> Text:
     )
 
 
-def _against(options: Sequence[Option]) -> Text:
-    """Why the option that comes nearest is not enough."""
-    option = max(options, key=lambda option: (option.delivers, option.npv[0]))
+def _against(option: Option) -> Text:
     name, kwh = option.scenario.name, _rounded(option.annual_kwh[0])
     if not option.delivers:
         return say(
@@ -152,6 +172,12 @@ def _against(options: Sequence[Option]) -> Text:
         limit=_rounded(option.break_even_cost),
         currency=option.prices.tariff.currency,
     )
+
+
+def _duration(years: float) -> Text:
+    if years < 2:
+        return say("{n:month|months}", n=max(round(12 * years), 1))
+    return say("{n:year|years}", n=round(years))
 
 
 def _rounded(value: float) -> float:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pumpanalytics.curves.declared import declared_fit
 from pumpanalytics.curves.types import PumpFit
 from pumpanalytics.physics.losses import Drivetrain
 from pumpanalytics.scenarios.controls import control_named
@@ -31,6 +32,7 @@ def pump_set(settings: PumpSettings, fit: PumpFit) -> PumpSet | None:
         min_flow_m3h=settings.min_flow_m3h or 0.0,
         motor_limit_kw=settings.motor_power_kw or np.inf,
         known_m3h=fit.observed_m3h,
+        slowest_seen=fit.observed_speed[0] if fit.observed_speed and fit.drivetrain.drive else None,
     )
 
 
@@ -90,8 +92,6 @@ def _replaced(station: Station, old: PumpSet, new: Replacement) -> tuple[PumpSet
     keys |= {"motor_power_kw": new.motor_power_kw or station.pump(old.id).motor_power_kw}
     keys |= {"motor_efficiency": new.motor_efficiency or station.pump(old.id).motor_efficiency}
     settings = station.pump(old.id).model_copy(update=keys | {"drive": old.driven})
-    from pumpanalytics.curves.declared import declared_fit
-
     fit, _ = declared_fit(settings, station.system)
     unit = pump_set(settings, fit)
     if unit is None:

@@ -57,9 +57,10 @@ class StationModel:
         """On the baseline unless another duty is given. Draws are run on coarser cells."""
         cells = timing_for(duty or self.baseline, scenario).cells
         plant = replace(equipped(self.station, self.plant, scenario), drawn=drawn)
+        cells = cells.coarse() if drawn else cells
         if scenario is self.former and self.from_logs:
-            plant = unlimited(plant)
-        return simulate(plant, self.network, cells.coarse() if drawn else cells, scenario)
+            return simulate(unlimited(plant), self.network, cells, scenario).sagging()
+        return simulate(plant, self.network, cells, scenario)
 
     @cached_property
     def present(self) -> Simulation:
@@ -73,12 +74,6 @@ class StationModel:
             return simulate_as_logged(replace(self.plant, drawn=True), self.network, self.logged.coarse())
         return self.simulate(self.former, drawn=True)
 
-    def pumping_kwh(self, simulation: Simulation) -> Floats:
-        """Uncalibrated. It stands for water that was delivered, so any shortfall is made up pro rata."""
-        demand = simulation.total(simulation.site.demand_m3h)
-        delivered = demand - simulation.total(simulation.unmet_m3h)
-        return simulation.total(simulation.input_kw) * demand / np.maximum(delivered, demand / 2)
-
     def standby_kwh(self, simulation: Simulation) -> Floats:
         return self.standby_kw * np.maximum(
             self.baseline.hours - simulation.total(simulation.running_share), 0
@@ -86,7 +81,7 @@ class StationModel:
 
     def factor_for(self, present: Simulation) -> Floats:
         """What a replay of the present control is multiplied by to give the metered energy."""
-        modelled = self.pumping_kwh(present)
+        modelled = present.pumping_kwh
         if self.metered_kwh is None:
             return np.ones_like(modelled)
         return (self.metered_kwh - self.standby_kwh(present)) / np.maximum(modelled, 1e-12)
@@ -99,13 +94,11 @@ class StationModel:
     def calibration_error(self) -> float | None:
         if self.metered_kwh is None:
             return None
-        return (
-            float((self.pumping_kwh(self.present) + self.standby_kwh(self.present))[0]) / self.metered_kwh - 1
-        )
+        return float((self.present.pumping_kwh + self.standby_kwh(self.present))[0]) / self.metered_kwh - 1
 
     @cached_property
     def baseline_kwh(self) -> float:
-        return self.metered_kwh or float(self.pumping_kwh(self.present)[0])
+        return self.metered_kwh or float(self.present.pumping_kwh[0])
 
     @cached_property
     def volume_m3(self) -> float:
@@ -114,7 +107,7 @@ class StationModel:
     @cached_property
     def kwh_per_m3(self) -> float:
         """Of pumping under the present control."""
-        return self.factor * float(self.pumping_kwh(self.present)[0]) / self.volume_m3
+        return self.factor * float(self.present.pumping_kwh[0]) / self.volume_m3
 
 
 def calibrate(station: Station, baseline: Signals, curves: PeriodCurves | None) -> StationModel:
@@ -211,11 +204,11 @@ def _meter_error(station: Station, signals: Signals) -> float:
 
 def _with_present_control(model: StationModel, candidates: list[Scenario]) -> StationModel:
     """Name the control that fits the log. One fixed pump is calibrated on it, so that errors cancel."""
-    target_kwh = float(model.pumping_kwh(model.present)[0]) * model.factor
+    target_kwh = float(model.present.pumping_kwh[0]) * model.factor
     errors = []
     for candidate in candidates:
         try:
-            kwh = float(model.pumping_kwh(replace(model, former=candidate).simulate(candidate))[0])
+            kwh = float(replace(model, former=candidate).simulate(candidate).pumping_kwh[0])
         except NoPrediction:
             return model
         errors.append(abs(kwh / target_kwh - 1))

@@ -129,6 +129,14 @@ def _limits_reached(run: Simulation) -> Iterator[Text]:
                 speed=unit.min_speed,
                 share=slowest,
             )
+        if unit.slowest_seen and (slower := share[speed[index] < unit.slowest_seen - 0.02].sum()) >= 0.1:
+            yield say(
+                "Pump {pump} runs slower than the log shows, {speed:share}, for {share:share} of its running "
+                "time. If that is a limit, declare it as min_speed.",
+                pump=unit.id,
+                speed=unit.slowest_seen,
+                share=slower,
+            )
         fastest = share[speed[index] >= unit.max_speed - 1e-3].sum() * unit.driven
         if fastest >= 0.5:
             yield say(

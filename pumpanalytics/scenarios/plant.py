@@ -31,6 +31,7 @@ class PumpSet:
     min_flow_m3h: float = 0.0  # at rated speed
     motor_limit_kw: float = np.inf  # at rated speed; torque is the limit below it
     known_m3h: tuple[float, float] | None = None  # the range of flow over speed that its curves rest on
+    slowest_seen: float | None = None  # with a drive of its own
     trimmed_idle_kw: float = 0.0  # what it adds if idle power goes with the trim squared, not cubed
     new: bool = False
 

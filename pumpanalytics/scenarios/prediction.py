@@ -47,7 +47,7 @@ def predict(model: StationModel, scenario: Scenario) -> Prediction:
         saved_cost=None if model.station.tariff.price_per_kwh is None else interval(priced=True),
         volume_m3=model.volume_m3,
         unmet_m3=float(best.total(best.unmet_m3h)[0]),
-        cube_law_kwh=cube_law and model.baseline_kwh - cube_law - energy["standby"] - energy["unmet"],
+        cube_law_kwh=model.baseline_kwh - cube_law - energy["standby"] - energy["unmet"],
         extrapolated_share=extrapolated,
         mean_speed=accounts.mean_speed(best),
         energy_kwh=energy,
@@ -67,7 +67,7 @@ def _saving(
 ) -> Floats:
     """In kWh or money, for each draw. Water that the option leaves unmet costs what it does today."""
     factor = model.factor_for(present)
-    today = factor * model.pumping_kwh(present) * (_mean_price(present) if priced else 1)
+    today = factor * present.pumping_kwh * (_mean_price(present) if priced else 1)
     then = factor * misfit * option.total(option.input_kw * (option.price if priced else 1))
     met = 1 - option.total(option.unmet_m3h) / model.volume_m3
     standby = model.standby_kwh(present) - model.standby_kwh(option)

@@ -68,14 +68,14 @@ def _trim(model: StationModel) -> Iterator[Scenario]:
     """The cut that saves most and still delivers all the water, if any does."""
     if model.plant.driven.any():
         return
-    control, today = _plain_control(model), model.pumping_kwh(model.present)[0]
+    control, today = _plain_control(model), model.present.pumping_kwh[0]
     best, least_kwh = None, today
     for ratio in reversed(_TRIMS):
         scenario = _option(say("Trim the impeller"), control, trim=ratio)
         run = model.simulate(scenario)
         if run.total(run.unmet_m3h)[0] > TOLERATED_UNMET / 10 * model.volume_m3:
             break
-        if (kwh := model.pumping_kwh(run)[0]) < least_kwh:
+        if (kwh := run.pumping_kwh[0]) < least_kwh:
             best, least_kwh = scenario, kwh
     if best:
         yield best

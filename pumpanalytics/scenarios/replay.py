@@ -53,12 +53,9 @@ def replay(
         scenario = scenario.model_copy(update={"setpoint": setpoint})
     former_factor = float(model.factor_for(model.simulate(model.former))[0])
     former = model.simulate(model.former, duty)
-    # The former control delivered all of the baseline's water, so it is taken to deliver this too.
-    delivered = former.site.demand_m3h - former.unmet_m3h
-    made_up = former.site.demand_m3h / np.maximum(delivered, former.site.demand_m3h / 2 + 1e-12)
     planned, timing = _with_curves(model, curves).simulate(scenario, duty), timing_for(duty, scenario)
     planned_kw = model.factor * planned.input_kw + model.kwh_per_m3 * planned.unmet_m3h
-    former_kw = former_factor * former.input_kw * made_up
+    former_kw = former_factor * former.made_up_kw
     return Replay(
         day=duty.day,
         step_h=duty.step_h,

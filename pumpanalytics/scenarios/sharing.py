@@ -12,6 +12,7 @@ from pumpanalytics.scenarios.plant import Plant
 
 _TINY = 1e-12
 _HALVINGS = 18
+_HEAD_SLACK_M = 0.01
 
 
 @dataclass(frozen=True)
@@ -90,10 +91,17 @@ def meet(
     else:
         flows, heads = _in_parallel(plant, on, pumped, head_m, tilt), head_m
     speed = _speed(plant, flows, heads)
-    for _ in range(3 if plant.min_flow_m3h.any() else 0):  # more flow needs more speed, and that more flow
-        flows = np.maximum(flows, plant.min_flow_m3h * speed * on)
-        speed = _speed(plant, flows, heads)
-    return Running(flows, speed * (on & (flow_m3h > 0)), delivered)
+    if plant.min_flow_m3h.any():
+        for _ in range(3):  # more flow needs more speed, and that more flow
+            flows = np.maximum(flows, plant.min_flow_m3h * speed * on)
+            speed = _speed(plant, flows, heads)
+        # A pump that cannot reach the head at its minimum flow may not run.
+        falls_short = (flows <= plant.min_flow_m3h) & (
+            plant.head.head_m(flows, speed) < heads - _HEAD_SLACK_M
+        )
+        delivered = delivered * ~(falls_short & on).any(axis=0)
+    turning = on & (delivered > 0)
+    return Running(flows * turning, speed * turning, delivered)
 
 
 def _speed(plant: Plant, flows_m3h: Floats, head_m: Floats) -> Floats:

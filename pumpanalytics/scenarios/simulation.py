@@ -52,6 +52,28 @@ class Simulation:
         square = sum(running.share * running.delivered_m3h**2 for running in self.operation)
         return self.cells.price_at(floats(mean**2 / np.maximum(square, 1e-12)))
 
+    @cached_property
+    def made_up_kw(self) -> Floats:
+        """With any shortfall made up pro rata, for a control that is known to deliver all the water."""
+        demand = self.site.demand_m3h
+        return floats(self.input_kw * demand / np.maximum(demand - self.unmet_m3h, demand / 2 + 1e-12))
+
+    @property
+    def pumping_kwh(self) -> Floats:
+        return self.total(self.made_up_kw)
+
+    def sagging(self) -> "Simulation":
+        """Where a network draws more than the pumps give at its usual pressure, it gets it at less."""
+        short = self.unmet_m3h > 1e-6
+        if self.site.has_storage or not short.any():
+            return self
+        (usual,), plant = self.operation, replace(self.site.plant, held_speed=1.0)
+        on = (usual.speed > 0) | (usual.delivered_m3h == 0)
+        flat_out = meet(plant, on, self.site.demand_m3h, Need(np.zeros(short.shape)))
+        return Simulation(
+            self.site, (replace(usual, share=1.0 - short), replace(flat_out, share=1.0 * short))
+        )
+
     def total(self, values: Floats) -> Floats:
         """Over the cells' hours."""
         return floats((values * self.cells.hours).sum(axis=-1))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from pumpanalytics.curves.declared import declared_curves
 from pumpanalytics.curves.types import StationCurves
 from pumpanalytics.findings import Refusal
 from pumpanalytics.outputs import StageOutput
@@ -40,8 +41,6 @@ def study_without_logs(station: Station) -> StageOutput:
     """The same study from the catalogue, the system and `[profile]`, with the declared curves' tables."""
     if station.profile is None:
         raise ValueError("A station with no logs needs a [profile].")
-    from pumpanalytics.curves.declared import declared_curves
-
     curves, declared = declared_curves(station)
     duty = typical_duty(station, station.profile)
     try:
