@@ -41,20 +41,16 @@ def drive(
 
 
 def _show(notes: list[dict[str, Any]], station: str, pump: str, page: Path, settings: "Settings") -> None:
+    from pumpanalytics.cli.terminal import show
     from pumpanalytics.reporting.voice import ReportVoice
     from pumpanalytics.text import say
 
     voice = ReportVoice(settings.language, settings.units)
-    headings = {
-        "result": say("Drive study of pump {pump} at {station}", pump=pump, station=station),
-        "warning": say("Take care"),
-        "refusal": say("Left out"),
-    }
-    for kind, heading in headings.items():
+    show(voice(say("Drive study of pump {pump} at {station}", pump=pump, station=station)))
+    for kind, heading in {"result": "", "warning": say("Take care"), "refusal": say("Left out")}.items():
         messages = dict.fromkeys(voice(note["message"]) for note in notes if note["kind"] == kind)
-        if messages:
-            items = (
-                textwrap.fill(each, _WIDTH, initial_indent="- ", subsequent_indent="  ") for each in messages
-            )
-            typer.echo("\n".join([voice(heading), *items, ""]).replace("\u00a0", " "))
-    typer.echo(voice(say("Charts, settings for the drive and assumed values: {page}", page=str(page))))
+        if messages and heading:
+            show("\n" + voice(heading))
+        for message in messages:
+            show(textwrap.fill(message, _WIDTH, initial_indent="- ", subsequent_indent="  "))
+    show("\n" + voice(say("Charts, settings for the drive and assumed values: {page}", page=str(page))))

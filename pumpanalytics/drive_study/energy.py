@@ -16,13 +16,14 @@ from pumpanalytics.scenarios.replay import operating_points
 from pumpanalytics.scenarios.types import NoPrediction
 from pumpanalytics.signals.periods import split_periods
 from pumpanalytics.signals.types import Signals
-from pumpanalytics.text import say
+from pumpanalytics.text import Text, say
 from pumpanalytics.workspace.motor_model import MotorModel
 from pumpanalytics.workspace.scenario import Scenario
 
 _YEAR_DAYS = 365.25
 _BINS = 100  # of flow and of speed, up to full
 _SHORT_LOG_DAYS = 7
+_NEGLIGIBLE_SHARE = 0.001
 _FIXED_SPEED_CONTROLS = ("throttle", "bypass", "on_off", "staged")
 
 
@@ -57,7 +58,7 @@ def study_energy(
     if not duty.hours.sum() > 0:
         return part.refuse(say("The pump does not run in this duty, so there is no energy to compare."))
     if duty.days < _SHORT_LOG_DAYS:
-        part.warn(say("The year is scaled up from only {hours:number} h of log.", hours=24 * duty.days))
+        part.warn(say("The year is scaled up from only {hours:number}\u00a0h of log.", hours=24 * duty.days))
     return _compare_laws(part, subject, motor, drive, fitted, _binned(duty, subject.full_flow_m3h))
 
 
@@ -136,17 +137,23 @@ def _compare_laws(
             saved_kwh=kwh["linear"] - kwh[name],
             raised_share=yearly_h @ raised / yearly_h.sum(),
         )
-    over_linear, over_quadratic = (kwh[name] - kwh["least_loss"] for name in ("linear", "quadratic"))
-    part.tell(
-        say(
-            "The least-loss voltage saves about {linear:energy} a year against linear U/f, or {share:share} "
-            "of the pump's energy, and {quadratic:energy} against quadratic U/f.",
-            linear=_two_digits(over_linear),
-            share=round(over_linear / kwh["linear"], 4),
-            quadratic=_two_digits(over_quadratic),
-        )
-    )
+    if subject.settings.drive_efficiency is None:
+        part.assume(say("The drive has the losses that are typical of its size (drive_efficiency)."))
+    part.tell(_say_saving(kwh))
     return part
+
+
+def _say_saving(kwh: dict[str, float]) -> Text:
+    over_linear, over_quadratic = (kwh[name] - kwh["least_loss"] for name in ("linear", "quadratic"))
+    if max(over_linear, over_quadratic) < _NEGLIGIBLE_SHARE * kwh["linear"]:
+        return say("On this duty the voltage law hardly matters: all are within 0.1% of the yearly energy.")
+    return say(
+        "The least-loss voltage saves about {linear:energy} a year against linear U/f, or {share:share} of "
+        "the pump's energy, and {quadratic:energy} against quadratic U/f.",
+        linear=_two_digits(over_linear),
+        share=round(over_linear / kwh["linear"], 4),
+        quadratic=_two_digits(over_quadratic),
+    )
 
 
 def _two_digits(kwh: float) -> float:

@@ -39,7 +39,9 @@ def study_motor(settings: PumpSettings, motor: MotorModel) -> Part:
             say("The circuit is estimated from the nameplate, with losses split as in a typical motor.")
         )
     if settings.rated_frequency_hz is None:
-        part.assume(say("The rated frequency is {rated:g} Hz (rated_frequency).", rated=motor.frequency_hz))
+        part.assume(
+            say("The rated frequency is {rated:g}\u00a0Hz (rated_frequency).", rated=motor.frequency_hz)
+        )
     _check_nameplate(part, settings, motor)
     return part
 

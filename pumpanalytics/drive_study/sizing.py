@@ -27,7 +27,7 @@ def study_size(subject: Subject, whole_log: Signals | None) -> Part:
     logged_kw = _logged_shaft_kw(subject, whole_log)
     throttled_kw = subject.pump.shaft_kw(np.linspace(0, subject.full_flow_m3h, 101))
     greatest_kw = max(float(throttled_kw.max()), logged_kw or 0)
-    ratings_kw = NEMA_RATINGS_KW if subject.frequency_hz == 60 else IEC_RATINGS_KW
+    ratings_kw = _standard_ratings_kw(subject)
     required_kw, installed_kw = required_motor_kw(greatest_kw, ratings_kw), subject.settings.motor_power_kw
     part.figures = {
         "logged_shaft_kw": logged_kw,
@@ -58,6 +58,14 @@ def study_size(subject: Subject, whole_log: Signals | None) -> Part:
     return part
 
 
+def _standard_ratings_kw(subject: Subject) -> tuple[float, ...]:
+    """The series that the installed motor belongs to, or else the usual one at this frequency."""
+    for ratings_kw in (IEC_RATINGS_KW, NEMA_RATINGS_KW):
+        if np.isclose(ratings_kw, subject.settings.motor_power_kw or 0, rtol=1e-3).any():
+            return ratings_kw
+    return NEMA_RATINGS_KW if subject.frequency_hz == 60 else IEC_RATINGS_KW
+
+
 def _logged_shaft_kw(subject: Subject, signals: Signals | None) -> float | None:
     if signals is None:
         return None
@@ -78,7 +86,7 @@ def _judge_installed(part: Part, installed_kw: float | None, greatest_kw: float,
     if greatest_kw > installed_kw:
         part.warn(
             say(
-                "The installed motor of {installed:rating} would be overloaded, at {load:share} of its "
+                "The installed motor of {installed:rating} would be overloaded there, at {load:share} of its "
                 "rating. Limit the drive's speed or current, or fit a larger motor.",
                 **values,
             )

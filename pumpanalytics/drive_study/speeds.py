@@ -100,7 +100,7 @@ def _say_delivery(subject: Subject, opens: float) -> Text:
     if opens == 0:
         return say("There is no static head, so the pump delivers at any speed.")
     return say(
-        "Delivery starts at {speed:share} of rated speed ({frequency:.1f} Hz), against {static:head} of "
+        "Delivery starts at {speed:share} of rated speed ({frequency:.1f}\u00a0Hz), against {static:head} of "
         "static head.",
         speed=opens,
         frequency=opens * subject.frequency_hz,
@@ -149,7 +149,7 @@ def _say_recommended(limit: Limit, rated_hz: float) -> Text:
         "energy": say("Any slower, each cubic metre would take more energy: stop and start instead."),
     }
     return say(
-        "Set the drive's minimum to {speed:share} ({frequency:.1f} Hz). {reason}",
+        "Set the drive's minimum to {speed:share} ({frequency:.1f}\u00a0Hz). {reason}",
         speed=limit.speed,
         frequency=limit.speed * rated_hz,
         reason=reasons[limit.cause],

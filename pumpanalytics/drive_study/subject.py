@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pumpanalytics.curves.types import PumpFit, StationCurves, SystemFit
+from pumpanalytics.curves.declared import declared_fit
+from pumpanalytics.curves.types import PumpFit, StationCurves, SystemFit, SystemSource
 from pumpanalytics.drive_study.part import Part
 from pumpanalytics.physics.arrays import Floats, floats
 from pumpanalytics.physics.load_torque import PumpLoad, torque_nm
@@ -33,6 +34,7 @@ class Subject:
     fit: PumpFit
     pump: Pump
     system: SystemCurve | None
+    system_source: SystemSource | None
     static_head_m: float | None
     signals: Signals | None  # of the period that the curves come from
 
@@ -89,6 +91,10 @@ def choose_subject(
     period = next((each for each in periods if curves[each].pumps[pump_id].pump), periods[-1])
     fit = curves[period].pumps[pump_id]
     part.figures = {"period": period, "curve_status": fit.status}
+    settings = station.pump(pump_id)
+    if fit.status == "no_data" and (declared := declared_fit(settings, station.system)[0]).pump:
+        part.warn(say("{reason} The study rests on the station file's curves alone.", reason=fit.reason))
+        fit = declared
     if fit.pump is None:
         return None, part.refuse(say("The study needs the pump's curves. {reason}", reason=fit.reason))
     own = split_periods(station, signals)[period] if signals else None
@@ -98,7 +104,7 @@ def choose_subject(
     system_fit = next((each for each in systems if each.curve), systems[0])
     share = _share_of_head(part, station, fit.pump, curves[period].pumps.values())
     system, static_head_m = _system_alone(part, system_fit, fit.pump, share)
-    subject = Subject(station, station.pump(pump_id), fit, fit.pump, system, static_head_m, own)
+    subject = Subject(station, settings, fit, fit.pump, system, system_fit.source, static_head_m, own)
     _describe(part, subject)
     return subject, part
 
@@ -166,7 +172,7 @@ def _describe(part: Part, subject: Subject) -> None:
     if subject.system:
         part.tell(
             say(
-                "At full speed with its valve open the pump gives {flow:flow} at {head:head}, and takes "
+                "At full speed on the system curve the pump gives {flow:flow} at {head:head}, and takes "
                 "{power:power} at the shaft.",
                 **point,
             )

@@ -21,7 +21,7 @@ _DEMAND_STEP = 0.8  # of the flow
 _GREATEST_SPEED_STEP = 0.15
 _STEADY_TOLERANCE, _BALANCE_TOLERANCE = 0.005, 0.01
 _DRIVE_OVERLOAD = 1.1  # what a drive for pumps gives for a minute, over its rated current
-_STORED_POINTS = 200
+_STORED_POINTS = 80, 250  # for speed and flow; for torque and current, which pulsate
 _FULLEST = "two_axis", "curves"
 
 
@@ -45,7 +45,7 @@ def study_transients(subject: Subject, motor: MotorModel) -> Part:
     ramp_s = settings.motor.ramp_time_s or _RAMP_S
     if settings.motor.ramp_time_s is None:
         part.assume(
-            say("The drive ramps from rest to full speed in {ramp:g} s (motor.ramp_time).", ramp=ramp_s)
+            say("The drive ramps from rest to full speed in {ramp:g}\u00a0s (motor.ramp_time).", ramp=ramp_s)
         )
     pump_set = PumpSet(
         motor=TwoAxisMotor(motor.circuit, motor.frequency_hz),
@@ -128,6 +128,7 @@ def _add_transient(part: Part, name: str, models: tuple[str, str], course: Trans
         peak_torque=course.torque.max(),
         final_speed=course.speed[-1],
         final_flow_m3h=course.flow_m3h[-1],
+        run_up_s=course.run_up_s if event.start == 0 else np.nan,
         energy_kwh=np.interp(settled_s, course.time_s, course.input_kj) / 3600,
         steady_error=course.steady_error,
         balance_error=course.balance_error,
@@ -143,13 +144,15 @@ def _telling_steps(course: Transient, until_s: float) -> Ints:
     lines = np.array([course.time_s, course.speed, course.flow_m3h, course.torque, course.current])[:, :count]
     moves = np.diff(lines) / np.maximum(np.ptp(lines, axis=1, keepdims=True), 1e-3)
     lengths = [np.append(0, np.cumsum(np.abs(each).max(axis=0))) for each in (moves[:3], moves[3:])]
-    evenly = [np.searchsorted(each, np.linspace(0, each[-1], _STORED_POINTS // 2)) for each in lengths]
+    evenly = [
+        np.searchsorted(each, np.linspace(0, each[-1], points))
+        for each, points in zip(lengths, _STORED_POINTS, strict=True)
+    ]
     return np.unique(np.concatenate([*evenly, lines.argmax(axis=1), lines.argmin(axis=1)]))
 
 
 def _describe(part: Part, courses: dict[str, Transient], ramp_s: float) -> None:
     direct, ramped = courses["direct_start"], courses["ramp_start"]
-    up = direct.time_s[np.argmax(direct.speed >= 0.95 * direct.speed[-1])]
     if direct.steady_error > _STEADY_TOLERANCE:
         part.warn(
             say("On the mains the motor hangs at {speed:share} of rated speed.", speed=direct.speed[-1])
@@ -157,9 +160,9 @@ def _describe(part: Part, courses: dict[str, Transient], ramp_s: float) -> None:
     else:
         part.tell(
             say(
-                "A direct start reaches speed in {up:.2g} s, and its current peaks at {direct:.1f} times "
-                "rated. On a ramp of {ramp:g} s it peaks at {ramped:.1f} times.",
-                up=up,
+                "A direct start reaches speed in {up:number}\u00a0s, and its current peaks at {direct:.1f} "
+                "times rated. On a ramp of {ramp:g}\u00a0s it peaks at {ramped:.1f} times.",
+                up=float(f"{direct.run_up_s:.2g}"),
                 direct=direct.current.max(),
                 ramp=ramp_s,
                 ramped=ramped.current.max(),

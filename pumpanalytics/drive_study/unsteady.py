@@ -3,7 +3,7 @@
 import numpy as np
 
 from pumpanalytics.drive_study.part import Part
-from pumpanalytics.drive_study.subject import Subject, no_system_curve
+from pumpanalytics.drive_study.subject import Subject
 from pumpanalytics.drive_study.transients import missing_pipe_keys
 from pumpanalytics.physics.arrays import Bools, Ints
 from pumpanalytics.physics.system_curve import SystemCurve
@@ -13,6 +13,7 @@ from pumpanalytics.physics.unsteady import (
     extra_peak_head,
     extra_pipe_loss_kw,
     extra_pump_loss_kw,
+    pipe_resistance,
     separate_swings,
 )
 from pumpanalytics.signals.types import Signals
@@ -30,8 +31,8 @@ def study_unsteady(subject: Subject, signals: Signals | None) -> Part:
     if signals.step_s > _SLOWEST_STEP_S:
         return part.refuse(
             say(
-                "The log has one reading every {step:number} s, which hides swings in flow. For the unsteady "
-                "loss, log flow and speed about every 2 s for an hour or more.",
+                "The log has one reading every {step:number}\u00a0s, which hides swings in flow. For the "
+                "unsteady loss, log flow and speed about every 2 s for an hour or more.",
                 step=signals.step_s,
             )
         )
@@ -57,16 +58,15 @@ def study_unsteady(subject: Subject, signals: Signals | None) -> Part:
         "pump_kwh": pump_kw * hours,
         "pump_share": pump_kw / steady_kw,
     }
-    if subject.system is None:
-        part.refuse(say("The loss in the pipe is left out. {reason}", reason=no_system_curve()))
-    else:
-        # The pipe carries the other pumps' water too; this pump bears its share of the loss.
-        total = signals.flow_m3h[steps]
-        piped = flow if np.isnan(total).any() else separate_swings(total)
+    # The pipe carries the other pumps' water too; this pump bears its share of the loss.
+    total = signals.flow_m3h[steps]
+    piped = flow if np.isnan(total).any() else separate_swings(total)
+    head_m = float(subject.pump.head.head_m(flow.smooth, speed.smooth).mean())
+    if pipe := _pipe(part, subject, float(piped.smooth.mean()), head_m):
         share = float(flow.smooth.mean() / piped.smooth.mean())
-        pipe_kw = share * extra_pipe_loss_kw(subject.system, piped, subject.pump.density_kg_m3)
+        pipe_kw = share * extra_pipe_loss_kw(pipe, piped, subject.pump.density_kg_m3)
         row |= {"pipe_kwh": pipe_kw * hours, "pipe_share": pipe_kw / steady_kw}
-        row |= _heads(part, subject, subject.system, piped, signals.step_s)
+        row |= _heads(part, subject, pipe, piped, signals.step_s)
     part.add_rows("drive_unsteady", **row)
     part.notes.insert(0, ("result", _say_loss(row)))
     return part
@@ -81,6 +81,25 @@ def _windows(usable: Bools, signals: Signals) -> Ints:
     ends = index[usable & (since_start > 0) & (since_start % length == 0)]
     steps: Ints = ends[:, None] + np.arange(1 - length, 1)
     return steps
+
+
+def _pipe(part: Part, subject: Subject, flow_m3h: float, head_m: float) -> SystemCurve | None:
+    """The system curve where it is the pipe's own; else the pipe's friction, through the mean duty."""
+    if subject.system and subject.system_source not in ("held_pressure", "setpoint", "levels"):
+        return subject.system
+    length_m, diameter_m = subject.station.system.pipe_length_m, subject.station.system.pipe_diameter_m
+    if not (length_m and diameter_m):
+        part.refuse(
+            say(
+                "The log does not show the pipe's friction, so the loss there needs its size. "
+                "Under [system], add: {lines}.",
+                lines=", ".join(missing_pipe_keys(subject)),
+            )
+        )
+        return None
+    part.assume(say("The pipe's friction follows from its size, with a Darcy factor of 0.02."))
+    resistance = pipe_resistance(length_m, diameter_m)
+    return SystemCurve(head_m - resistance * flow_m3h**2, resistance)
 
 
 def _heads(
@@ -100,12 +119,14 @@ def _say_loss(row: dict[str, float]) -> Text:
     if row["swing_share"] == 0:
         return say("The flow is steady within its meter's noise, so no energy is lost to swings.")
     in_pump = say(
-        "Over {hours:number} h of fast log the flow swings by {swing:share}. That changes the loss in the "
-        "pump by {share:share} of its shaft energy.",
+        "Over {hours:number}\u00a0h of fast log the flow swings by {swing:share}. That changes the loss in "
+        "the pump by {share:share} of its shaft energy.",
         hours=row["hours"],
         swing=row["swing_share"],
-        share=row["pump_share"],
+        share=round(row["pump_share"], 4),
     )
     if "pipe_share" not in row:
         return in_pump
-    return say("{in_pump} In the pipe it costs {share:share}.", in_pump=in_pump, share=row["pipe_share"])
+    return say(
+        "{in_pump} In the pipe it costs {share:share}.", in_pump=in_pump, share=round(row["pipe_share"], 4)
+    )

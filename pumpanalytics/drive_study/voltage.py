@@ -98,7 +98,7 @@ def _say_law(law: PowerLaw, rated_hz: float) -> Text:
         )
     return say(
         "The motor loses least at U = {k:.2f} f^{alpha:.2f}, with both over their rated values, and at rated "
-        "voltage from {boundary:.1f} Hz.",
+        "voltage from {boundary:.1f}\u00a0Hz.",
         boundary=law.boundary_frequency * rated_hz,
         **values,
     )

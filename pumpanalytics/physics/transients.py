@@ -125,6 +125,11 @@ class Transient:
     steady_error: float  # the end's distance from the steady point, over that point (over rated for a stop)
     balance_error: float  # the energy not accounted for, over all that moved
 
+    @property
+    def run_up_s(self) -> float:
+        """The time to 95% of the final speed."""
+        return float(self.time_s[np.argmax(self.speed >= 0.95 * self.speed[-1])])
+
 
 def simulate(pump_set: PumpSet, event: Event) -> Transient | None:
     """Integrate until nothing changes any more. None where the motor cannot carry the load."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pumpanalytics.physics.arrays import Floats
-from pumpanalytics.physics.hydraulics import hydraulic_kw
+from pumpanalytics.physics.hydraulics import GRAVITY_M_S2, hydraulic_kw
 from pumpanalytics.physics.pump import Pump
 from pumpanalytics.physics.system_curve import SystemCurve
 
@@ -18,6 +18,7 @@ _SIGNIFICANT = (
     1.5  # swings count once their variance and the noise's together are this many times the noise's
 )
 _PEAK_QUANTILE = 0.99
+_DARCY_FACTOR = 0.02  # a water main in service
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,15 @@ def separate_swings(windows: Floats) -> Swinging:
     if variance <= max(_SIGNIFICANT * noise, 1e-12 * float(np.mean(smooth**2))):
         return Swinging(smooth, smooth)
     return Swinging(smooth, smooth + deviation * np.sqrt(1 - noise / variance))
+
+
+def pipe_resistance(length_m: float, diameter_m: float) -> float:
+    """`8 λ L / (π² g D⁵)` with `λ` = 0.02, as the head in m over the square of flow in m3/h.
+
+    >>> round(pipe_resistance(1000, 0.3) * 360**2, 1)
+    6.8
+    """
+    return 8 * _DARCY_FACTOR * length_m / (np.pi**2 * GRAVITY_M_S2 * diameter_m**5 * 3600**2)
 
 
 def extra_pump_loss_kw(pump: Pump, flow_m3h: Swinging, speed: Swinging) -> float:

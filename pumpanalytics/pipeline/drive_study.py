@@ -10,8 +10,8 @@ from pumpanalytics.pipeline.drive import load_station, store_drive_study
 from pumpanalytics.pipeline.run import output_folder
 from pumpanalytics.pipeline.types import Progress
 from pumpanalytics.reporting.assets import write_assets
-from pumpanalytics.reporting.file_names import drive_page
-from pumpanalytics.reporting.site import write_station_page
+from pumpanalytics.reporting.file_names import FLEET_PAGE, drive_page
+from pumpanalytics.reporting.site import write_fleet_page, write_station_page
 from pumpanalytics.spelling import suggest
 from pumpanalytics.store.queries import StoredResults
 from pumpanalytics.workspace import Workspace
@@ -41,6 +41,8 @@ def run_drive_study(
     def draw(results: StoredResults, folder: Path) -> None:
         write_assets(reports)
         write_station_page(results, workspace.settings, folder, station_id)
+        if not (reports / FLEET_PAGE).exists():  # no run yet, and the page links to it
+            write_fleet_page(results, workspace.settings, folder)
 
     warnings = store_drive_study(workspace, out_root, station_id, pump_id, study, draw, progress)
     return DriveStudy(summarise(study), reports / drive_page(station_id, pump_id), warnings)

@@ -24,13 +24,13 @@ Evidence = Callable[[StationResults, Row], Iterator[Block]]
 def drive_document(station: StationResults, pump_id: str) -> Document:
     (study,) = station.rows("drive_studies", pump=pump_id)
     parts: list[tuple[str, Text, Evidence]] = [
-        ("speed", say("Torque and minimum speed"), drive_motor.speed_blocks),
-        ("size", say("Motor size and starting"), drive_motor.size_blocks),
+        ("speed", say("Torque and speed"), drive_motor.speed_blocks),
+        ("size", say("Motor size"), drive_motor.size_blocks),
         ("voltage", say("Least-loss voltage"), drive_voltage.voltage_blocks),
-        ("energy", say("Energy by voltage law"), drive_voltage.energy_blocks),
-        ("transients", say("Starts, stops and steps"), drive_transients.transient_blocks),
+        ("energy", say("Yearly energy"), drive_voltage.energy_blocks),
+        ("transients", say("Starts and stops"), drive_transients.transient_blocks),
         ("unsteady", say("Unsteady flow"), drive_transients.unsteady_blocks),
-        ("motor", say("The motor's circuit"), drive_motor.circuit_blocks),
+        ("motor", say("Motor circuit"), drive_motor.circuit_blocks),
     ]
     sections = [
         Section(part, title, [*_notes(station, pump_id, part), *evidence(station, study)])
@@ -94,7 +94,7 @@ def _headlines(station: StationResults, study: Row) -> Iterator[Figure]:
         )
     if least := station.row("drive_energy", pump=study["pump"], law="least_loss"):
         yield Figure(
-            say("It saves a year"),
+            say("Its yearly saving"),
             say("{saved:energy}", saved=float(f"{round(least['saved_kwh']):.2g}")),
             say("against linear U/f"),
         )

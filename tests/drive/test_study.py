@@ -68,9 +68,9 @@ def test_motor_size_is_the_reserve_and_then_the_next_rating(shaft_kw, motor_kw):
 
 def test_a_60_hz_motor_comes_in_horsepower():
     assert required_motor_kw(77.1, NEMA_RATINGS_KW) == pytest.approx(125 * 0.7457, rel=1e-4)
-    assert Study(station(rated_speed="1780 rpm")).figures["required_motor_kw"] == pytest.approx(
-        55.93, rel=1e-3
-    )
+    assert Study(station(rated_speed="1780 rpm", motor_power=None)).figures[
+        "required_motor_kw"
+    ] == pytest.approx(55.93, rel=1e-3)
 
 
 @pytest.mark.parametrize(

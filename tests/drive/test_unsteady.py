@@ -59,13 +59,22 @@ def test_starts_and_stops_are_not_swings():
 
 def test_a_slow_log_is_refused_for_this_part_alone():
     found = study(MEAN + WAVE, step_s=60)
-    assert "every 60 s" in found.said("refusal", "unsteady")
+    assert "every 60\u00a0s" in found.said("refusal", "unsteady")
     assert not found.rows("unsteady")
     assert found.rows("energy")
 
 
-def test_what_needs_the_pipe_or_the_system_curve_is_left_out_alone():
-    sizeless, systemless = study(MEAN + WAVE, keys={}), study(MEAN + WAVE, system=None)
-    assert "pipe_length" in sizeless.said("refusal", "unsteady")
-    assert sizeless.rows("unsteady")[0].keys() & {"pipe_kwh", "peak_head_share"} == {"pipe_kwh"}
-    assert systemless.rows("unsteady")[0].keys() & {"pump_kwh", "pipe_kwh"} == {"pump_kwh"}
+def test_what_needs_the_pipes_size_is_left_out_alone():
+    on_curve, off_curve = study(MEAN + WAVE, keys={}), study(MEAN + WAVE, keys={}, system=None)
+    assert "pipe_length" in on_curve.said("refusal", "unsteady")
+    assert on_curve.rows("unsteady")[0].keys() & {"pipe_kwh", "peak_head_share"} == {"pipe_kwh"}
+    assert "pipe_length" in off_curve.said("refusal", "unsteady")
+    assert off_curve.rows("unsteady")[0].keys() & {"pump_kwh", "pipe_kwh"} == {"pump_kwh"}
+
+
+def test_with_no_system_curve_the_pipes_size_gives_its_friction():
+    (row,) = study(MEAN + WAVE, system=None).rows("unsteady")
+    flow = MEAN + WAVE
+    friction_m = 0.02 * 900 / 0.3 * (flow / 3600 / (math.pi * 0.15**2)) ** 2 / (2 * 9.80665)
+    extra_kw = KW * np.mean(friction_m * (flow - MEAN**3 / flow**2))
+    assert row["pipe_kwh"] / row["hours"] == pytest.approx(extra_kw, rel=0.02)

@@ -90,7 +90,7 @@ def size_blocks(station: StationResults, study: Row) -> Iterator[Block]:
     )
     torques = [
         (say("The pump's torque at full speed"), study["full_speed_torque_nm"]),
-        (say("Torque that a drive must offer at rest"), study["rest_torque_nm"]),
+        (say("A drive's torque at rest, at least"), study["rest_torque_nm"]),
     ]
     yield Facts([(label, amount(value, _NEWTON_METRE)) for label, value in torques if value])
 

@@ -1,6 +1,9 @@
 """The drive study's starts, stops and steps, and its loss to unsteady flow."""
 
+import math
 from collections.abc import Iterator
+
+import polars as pl
 
 from pumpanalytics.reporting.blocks import Block, Charts, Details, Facts, Heading, Paragraph, Table
 from pumpanalytics.reporting.charts import BLUE, GREEN, ORANGE, Line, Plot
@@ -86,31 +89,31 @@ def unsteady_blocks(station: StationResults, study: Row) -> Iterator[Block]:
 
 
 def _event_charts(station: StationResults, pump_id: str, event: str) -> Charts:
-    courses = {
-        models: station.frame(
-            "drive_transient_points", pump=pump_id, event=event, motor_model=models[0], pump_model=models[1]
-        )
-        for models in _DRAWN
-    }
     quantities = {"speed": (say("Speed"), SPEED), "flow_m3h": (say("Flow"), FLOW)}
     if event != "coast_stop":
         quantities |= {"torque": (say("Motor torque"), _TORQUE), "current": (say("Motor current"), _CURRENT)}
-    plots = []
-    for column, (title, measure) in quantities.items():
-        lines = [
-            Line(
-                _MODELS[models],
-                course["time_s"].to_list(),
-                course[column].to_list(),
-                _DRAWN[models],
-                dashed=models[1] == "analogue",
-                thin=models[0] == "kloss",
-            )
-            for models, course in courses.items()
+    # On the mains the rotor is up to speed long before the water, so it gets a shorter axis.
+    runs = station.rows("drive_transients", pump=pump_id, event=event)
+    rotor_s = 2 * max(run["run_up_s"] for run in runs) if event == "direct_start" else math.inf
+    points = station.frame("drive_transient_points", pump=pump_id, event=event)
+    time = Measure(say("Time"), "number", _SECONDS)
+    return Charts(
+        [
+            Plot(title, time, measure, _lines(points, column, math.inf if column == "flow_m3h" else rotor_s))
+            for column, (title, measure) in quantities.items()
         ]
-        time = Measure(say("Time"), "number", _SECONDS)
-        plots.append(Plot(title, time, measure, lines, from_zero=not event.endswith("_step")))
-    return Charts(plots)
+    )
+
+
+def _lines(points: pl.DataFrame, column: str, until_s: float) -> list[Line]:
+    lines = []
+    for (motor, pump), colour in _DRAWN.items():
+        course = points.filter(pl.col("time_s") <= until_s, motor_model=motor, pump_model=pump)
+        x, y = course["time_s"].to_list(), course[column].to_list()
+        lines.append(
+            Line(_MODELS[motor, pump], x, y, colour, dashed=pump == "analogue", thin=motor == "kloss")
+        )
+    return lines
 
 
 def _checks(runs: list[Row]) -> Table:

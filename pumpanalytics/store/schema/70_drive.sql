@@ -71,11 +71,12 @@ CREATE TABLE drive_energy (
 -- motor_model: kloss or two_axis. pump_model: curves or analogue. Torque and current are over the motor's
 -- rated ones. settling_s: until speed and flow stay within 2% of their change; NULL if they never do.
 -- steady_error: how far it ends from the steady operating point. balance_error: the energy not accounted
--- for. Both are shares. energy_kwh: taken by the motor until it settles.
+-- for. Both are shares. energy_kwh: taken by the motor until it settles. run_up_s: for a start, the time to
+-- 95% of the final speed.
 CREATE TABLE drive_transients (
     station TEXT, pump TEXT, event TEXT, motor_model TEXT, pump_model TEXT, settling_s DOUBLE,
     peak_current DOUBLE, peak_torque DOUBLE, final_speed DOUBLE, final_flow_m3h DOUBLE,
-    energy_kwh DOUBLE, steady_error DOUBLE, balance_error DOUBLE);
+    run_up_s DOUBLE, energy_kwh DOUBLE, steady_error DOUBLE, balance_error DOUBLE);
 
 -- The course of each simulation. torque and current: the motor's, over rated. head_m: across the pump.
 CREATE TABLE drive_transient_points (
