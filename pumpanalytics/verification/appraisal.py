@@ -1,6 +1,7 @@
 """What a measured saving means: its worth, its promise, and what happened on the way."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,11 +36,13 @@ def appraise(
     predictions: Predictions,
     measurement: Measurement,
     storage: bool,
+    log_goes_on: bool,
 ) -> tuple[Savings, StageOutput]:
     signals, days = periods["reporting"], measurement.days
     replayed = replay_plan(station, predictions, signals, measurement)
     plan = replayed if isinstance(replayed, Plan) else None
     spells = find_spells(station, signals, curves.get("baseline"), storage)
+    spells = [replace(spell, ongoing=False) for spell in spells] if log_goes_on else spells
     operation = operation_of(station, signals, days, spells)
     operation = operation.off_plan(plan.planned_kw) if plan else operation
     regulated = _model_of(days.take(operation.drive_off_hours == 0), storage)

@@ -13,7 +13,7 @@ def list_assumptions(station: Station, evidence: Evidence, savings: Savings) -> 
         assumed.append(
             say(
                 "The baseline flow is on or off, so the pumps are taken to fill storage and only each day's "
-                "volume is used. Set system.storage to confirm it."
+                "volume is used. Set system.storage to true or false."
             )
         )
     if accuracies.power_from_current:

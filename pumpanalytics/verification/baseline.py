@@ -30,8 +30,11 @@ class Baseline:
         return _delivers_nothing(duty) & ~_delivers_nothing(self.chosen.days.duty).any()
 
 
-def fit_baseline(days: BaselineDays, storage: bool, model: str | None = None) -> Baseline | Refusal:
-    """Choose by held-out error, unless `model` names the form that was agreed."""
+def fit_baseline(days: BaselineDays, storage: bool | None, model: str | None = None) -> Baseline | Refusal:
+    """Choose by held-out error, unless `model` names the form that was agreed.
+
+    Where `storage` is not declared either way, it is judged from the flow.
+    """
     if not isinstance(days, BaselineDays):
         raise TypeError(f"A baseline is fitted to BaselineDays alone, not to {type(days).__name__}.")
     if _delivers_nothing(days.duty).all() or days.routine_kwh.mean() <= 0:
@@ -40,7 +43,7 @@ def fit_baseline(days: BaselineDays, storage: bool, model: str | None = None) ->
             "Check the flow and power channels, and any adjustments."
         )
         return Refusal("baseline_idle", reason)
-    storage = storage or runs_on_and_off(days.duty)
+    storage = runs_on_and_off(days.duty) if storage is None else storage
     fits = fit_all(days, storage)
     chosen = best_of(fits) if model is None else next((f for f in fits if f.candidate.name == model), None)
     if chosen is None:

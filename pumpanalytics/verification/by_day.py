@@ -41,15 +41,19 @@ def runs(*keys: Ints | Bools | Times) -> list[slice]:
 def sum_by_day(days: Times, step_day: Times, values: Floats | Bools) -> Floats:
     """The sum of the steps' values on each of `days`. Both are in order; unknown values count as zero."""
     starts, stops = np.searchsorted(step_day, days), np.searchsorted(step_day, days, side="right")
-    padded = np.zeros(len(values) + 1)
-    np.copyto(padded[:-1], values, where=~np.isnan(values))
-    sums = np.add.reduceat(padded, np.column_stack([starts, stops]).ravel())[::2]
-    return np.where(stops > starts, sums, 0)
+    unknown, logged, sums = np.isnan(values), stops > starts, np.zeros(len(days))
+    edges = np.column_stack([starts, stops])[logged].ravel()
+    known = np.where(unknown, 0.0, values) if unknown.any() else values
+    sums[logged] = np.add.reduceat(known, edges[edges < len(values)], dtype=np.float64)[::2]
+    return sums
 
 
 def mean_by_day(days: Times, step_day: Times, values: Floats, weights: Floats | Bools) -> Floats:
     """The weighted mean of the known values on each of `days`; NaN where there is none."""
-    total = sum_by_day(days, step_day, np.where(np.isnan(values), 0, weights))
+    unknown = np.isnan(values)
+    if unknown.any():
+        values, weights = np.where(unknown, 0.0, values), np.where(unknown, 0.0, weights)
+    total = sum_by_day(days, step_day, weights)
     return sum_by_day(days, step_day, values * weights) / np.where(total > 0, total, np.nan)
 
 

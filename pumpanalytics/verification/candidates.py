@@ -11,8 +11,10 @@ from pumpanalytics.verification.types import Duty
 
 SEEN_SHARE = 0.001  # of the time, for a flow to count as part of a period's duty
 _BANDS = 12
+_CYCLING_SHARE = 0.05  # of the time, with no flow
 _FEW_BINS = 10  # a fifth of the baseline's range
-LEAST_SPREAD = 0.03  # of the duty, over its mean; with less, the data cannot tell a slope from a constant
+# Of the duty, over its mean. With less, a slope would be fitted to the meter's noise.
+_LEAST_VOLUME_SPREAD, _LEAST_FLOW_SPREAD = 0.03, 0.09
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Candidate:
     terms: tuple[Term, ...]
     physical: bool = False
     within_day: bool = False  # fitted to power against flow, not to daily totals
+    knows_slope: bool = True  # the duty varied enough to show what one more m3 costs
 
     @property
     def uses_lift(self) -> bool:
@@ -82,13 +85,19 @@ def runs_on_and_off(duty: Duty) -> bool:
     """Whether the flow is nothing or one of a few values, which only storage can turn into a supply."""
     share = duty.bin_hours.sum(axis=0) / duty.hours.sum()
     volume_share = share * np.arange(len(share)) / (share @ np.arange(len(share)))
-    return bool(share[0] > 0.05 and np.sort(volume_share)[-_FEW_BINS:].sum() > 0.8)
+    return bool(share[0] > _CYCLING_SHARE and np.sort(volume_share)[-_FEW_BINS:].sum() > 0.8)
 
 
 def _within_day(duty: Duty) -> list[Candidate]:
     share = duty.bin_hours.sum(axis=0) / duty.hours.sum()
     # A baseline that never stood still says nothing of that state, so it earns no saving there.
     line = (_FLOWING, _IDLE, _VOLUME) if share[0] >= SEEN_SHARE else (_FLOWING, _VOLUME)
+    hours, flow_m3h = duty.bin_hours[:, 1:], duty.bin_flow_m3h[:, 1:]
+    if not hours.any() or _spread(flow_m3h, hours) < _LEAST_FLOW_SPREAD:
+        fixed = say("Power is the same whenever there is flow.")
+        return [
+            Candidate("running_hours", fixed, line[:-1], physical=True, within_day=True, knows_slope=False)
+        ]
     edges = 1 + np.searchsorted(np.cumsum(share[1:]), share[1:].sum() * np.arange(1, _BANDS) / _BANDS)
     bands = [_volume_above(n, edge * duty.bin_width_m3h) for n, edge in enumerate(np.unique(edges), start=1)]
     curve = say("Power is a parabola in flow, as for one pump at a fixed speed.")
@@ -113,11 +122,28 @@ def _daily(duty: Duty) -> list[Candidate]:
     line = say("A day's energy is a straight line in its volume.")
     curve = say("A day's energy is a parabola in its volume.")
     lifted = say("A day's energy is a straight line in its volume, plus the work against the static lift.")
-    proportional = Candidate("specific_energy", fixed, (_VOLUME,), physical=True)
-    regressions = [
-        Candidate("volume", line, (_HOURS, _VOLUME)),
+    varies = _spread(duty.volume_m3, duty.hours) >= _LEAST_VOLUME_SPREAD
+    cycles = _idle_share(duty) > _CYCLING_SHARE  # so more water takes more hours at the same power
+    proportional = Candidate(
+        "specific_energy", fixed, (_VOLUME,), physical=True, knows_slope=varies or cycles
+    )
+    straight = Candidate("volume", line, (_HOURS, _VOLUME), knows_slope=varies)
+    with_lift = Candidate("volume_lift", lifted, (_HOURS, _VOLUME, _LIFT), knows_slope=varies)
+    if not varies:
+        return [proportional, straight, with_lift]
+    return [
+        straight,
         Candidate("volume_squared", curve, (_HOURS, _VOLUME, _MEAN_FLOW_SQUARED)),
-        Candidate("volume_lift", lifted, (_HOURS, _VOLUME, _LIFT)),
+        with_lift,
+        proportional,
     ]
-    steady = duty.volume_m3.std() < LEAST_SPREAD * duty.volume_m3.mean()
-    return [proportional, *regressions] if steady else [*regressions, proportional]
+
+
+def _idle_share(duty: Duty) -> float:
+    return float(duty.bin_hours[:, 0].sum() / duty.hours.sum())
+
+
+def _spread(values: Floats, weights: Floats) -> float:
+    """The standard deviation over the mean."""
+    mean = np.average(values, weights=weights)
+    return float(np.sqrt(np.average((values - mean) ** 2, weights=weights)) / mean) if mean > 0 else 0.0

@@ -4,15 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pumpanalytics.physics.arrays import Floats
-from pumpanalytics.verification.candidates import LEAST_SPREAD, SEEN_SHARE
+from pumpanalytics.physics.arrays import Floats, floats
+from pumpanalytics.verification.candidates import SEEN_SHARE
 from pumpanalytics.verification.regression import Fit
 from pumpanalytics.verification.types import Duty
 
 _MARGIN = 0.1  # Guideline 14 accepts duty from 90% of the baseline's least to 110% of its greatest
-# What a m3 beyond the range may be wrong by, over the mean kWh/m3. With no slope to go on, one more m3
-# costs between nothing (a throttled pump) and about the mean (on/off).
-_DOUBT_WITH_SLOPE, _DOUBT_WITHOUT = 0.2, 0.5
+_DOUBT = 0.2  # what a m3 beyond the range may be wrong by, over the mean kWh/m3
 
 
 @dataclass(frozen=True)
@@ -25,24 +23,24 @@ def excursion(fit: Fit, duty: Duty) -> Excursion:
     """Judged on what the model uses: the flows within the day or the day's volume, and the lift."""
     seen = fit.days.duty
     outside_share, beyond_m3 = (_by_flow if fit.candidate.within_day else _by_volume)(seen, duty)
-    doubt = _DOUBT_WITH_SLOPE if _has_slope(fit) else _DOUBT_WITHOUT
-    doubt_kwh = doubt * beyond_m3 * fit.days.routine_kwh.sum() / seen.volume_m3.sum()
+    doubt_m3 = _DOUBT * beyond_m3 if fit.candidate.knows_slope else _shift_m3(fit, duty)
+    doubt_kwh = doubt_m3 * fit.days.routine_kwh.sum() / seen.volume_m3.sum()
     if fit.candidate.uses_lift:
         beyond_m = _beyond(duty.lift_m, seen.lift_m)
         outside_share = np.where(beyond_m > np.ptp(seen.lift_m) / 2, 1, outside_share)
-        doubt_kwh += doubt * abs(fit.coefficients[-1]) * duty.volume_m3 * beyond_m
+        doubt_kwh += _DOUBT * abs(fit.coefficients[-1]) * duty.volume_m3 * beyond_m
     return Excursion(outside_share, doubt_kwh)
 
 
-def _has_slope(fit: Fit) -> bool:
-    """Whether the baseline's duty varied enough to show what one more m3 costs."""
-    seen = fit.days.duty
-    if not fit.candidate.within_day:
-        return len(fit.coefficients) > 1 and bool(seen.volume_m3.std() > LEAST_SPREAD * seen.volume_m3.mean())
-    hours, flow_m3h = seen.bin_hours[:, 1:], seen.bin_flow_m3h[:, 1:]
-    mean_m3h = np.average(flow_m3h, weights=hours)
-    # Single readings are noisier than daily totals.
-    return bool(np.average((flow_m3h / mean_m3h - 1) ** 2, weights=hours) > (3 * LEAST_SPREAD) ** 2)
+def _shift_m3(fit: Fit, duty: Duty) -> Floats:
+    """The volume that a move of the mean flow adds or takes, where the baseline saw only one.
+
+    All of it is in doubt: one more m3 costs between nothing (a throttled pump) and the mean (on/off).
+    """
+    seen, first_bin = fit.days.duty, int(fit.candidate.within_day)
+    mean_m3h = seen.volume_m3.sum() / seen.bin_hours[:, first_bin:].sum()
+    shift_m3 = duty.volume_m3 - mean_m3h * duty.bin_hours[:, first_bin:].sum(axis=1)
+    return floats(shift_m3 * np.sign(shift_m3.sum()))
 
 
 def _by_flow(seen: Duty, duty: Duty) -> tuple[Floats, Floats]:

@@ -60,9 +60,9 @@ def _replay_former_control(
 ) -> Prediction:
 
     driven = [pump.id for pump in signals.pumps if pump.has_drive.any()]
-    if not driven:
+    if not driven or not set(earlier.drives or ()) <= set(driven):
         raise NoPrediction(
-            "no_drive", say("No pump has a drive. Set drive = true on each pump that has one.")
+            "no_drive", say("A pump that gained a drive is not known to have one. Set drive = true on it.")
         )
     if "baseline" not in curves:
         raise NoPrediction("no_curves", say("No curves were fitted."))

@@ -65,4 +65,5 @@ def explain_gap(
         np.where(condition.changed, np.nan_to_num(as_logged_kwh - used_kwh), 0),
     )
     unexplained = measurement.saved_kwh - plan.promised_kwh_per_day - sum(causes)
+    unexplained[np.abs(unexplained) < 1e-9] = 0  # rounding, on days that one cause explains in full
     return Gap(*causes, unexplained, held, condition, head_known=bool(known.any() or not regulating.any()))

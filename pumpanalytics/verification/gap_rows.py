@@ -53,6 +53,8 @@ def _duty(savings: Savings, kwh: Floats) -> Text:
 
 
 def _setpoint(gap: Gap, operation: Operation) -> Text:
+    if operation.spells and not operation.steady.any():
+        return say("The drives never regulated, so there is no setpoint to judge.")
     if not gap.head_known:
         return say("Whether the plan was followed cannot be told. Log the head or the discharge pressure.")
     if not gap.setpoint.any():
@@ -80,7 +82,7 @@ def _drive_off(kwh: Floats, operation: Operation) -> Text:
     if not kwh.any():
         return say("No drive was found in manual, at full speed or bypassed.")
     what = say(
-        "The drive of {pumps} was in manual, at full speed or bypassed for {hours:number} hours of running.",
+        "A drive ({pumps}) was in manual, at full speed or bypassed for {hours:number} hours of running.",
         pumps=", ".join(sorted({spell.pump for spell in operation.spells})),
         hours=operation.drive_off_hours.sum(),
     )
@@ -110,6 +112,8 @@ def _condition(gap: Gap, day: Times) -> Text:
 
 
 def _unexplained(savings: Savings, kwh: Floats) -> Text:
+    if not kwh.any():
+        return say("Nothing is left unexplained.")
     share = abs(kwh.sum()) / savings.measurement.baseline_kwh.sum()
     what = say("The rest, {share:share} of the baseline's energy, has no known cause.", share=share)
     if share < 0.03:

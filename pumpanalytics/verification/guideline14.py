@@ -33,14 +33,15 @@ class FitFigures:
 def fit_figures(observed: Floats, model: Floats, parameters: int) -> FitFigures:
     residual, dof = observed - model, len(observed) - parameters
     squares, spread = float(residual @ residual), float(observed.var() * len(observed))
-    varies = residual[1:].std() > 0 and residual[:-1].std() > 0
+    later, earlier = residual[1:] - residual[1:].mean(), residual[:-1] - residual[:-1].mean()
+    size = np.sqrt((later @ later) * (earlier @ earlier))
     return FitFigures(
         days=len(observed),
         parameters=parameters,
         cv_rmse=float(np.sqrt(squares / dof) / observed.mean()),
         nmbe=float(residual.sum() / dof / observed.mean()),
         r_squared=1 - squares / spread if spread > 0 else np.nan,
-        autocorrelation=float(np.corrcoef(residual[1:], residual[:-1])[0, 1]) if varies else 0.0,
+        autocorrelation=float(later @ earlier / size) if size > 0 else 0.0,
     )
 
 

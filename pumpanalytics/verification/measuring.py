@@ -39,14 +39,15 @@ def measure(station: Station, retrofit: Retrofit, periods: Mapping[Period, Signa
     before, after = collect_days(station, retrofit, periods)
     checks = [verdict.check_baseline_days(len(before))]
     refusal = verdict.missing_signal(periods["baseline"]) or _shortage(checks)
-    baseline = refusal or fit_baseline(before, station.system.has_storage, retrofit.model)
+    storage = station.system.has_storage or (None if station.system.storage is None else False)
+    baseline = refusal or fit_baseline(before, storage, retrofit.model)
     if isinstance(baseline, Refusal):
         return Evidence(before, after, checks, baseline)
     unfit = {"no_lift": baseline.lacks_lift(after.duty), "no_delivery": baseline.out_of_service(after.duty)}
     set_aside = {cause: after.day[days] for cause, days in unfit.items()}
     after = after.take(~np.any(list(unfit.values()), axis=0))
     checks.append(verdict.check_reporting_days(len(after)))
-    refusal = verdict.missing_signal(periods["reporting"]) or _shortage(checks)
+    refusal = _shortage(checks)
     checks += verdict.check_fit(baseline.chosen)
     if refusal:
         return Evidence(before, after, checks, refusal, baseline, set_aside)

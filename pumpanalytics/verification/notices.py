@@ -16,7 +16,7 @@ from pumpanalytics.verification.measurement import Measurement
 _OUTSIDE_WORTH_A_WARNING = 0.05
 
 
-def drive_off_finding(spell: Spell, signals: Signals, lost_kwh: float) -> Finding:
+def drive_off_finding(spell: Spell, signals: Signals, lost_kwh: float = 0.0) -> Finding:
     """`lost_kwh` is 0 where it is not known."""
     since = signals.moment(spell.seen.start)
     until = signals.moment(spell.seen.stop - 1) + timedelta(seconds=signals.step_s - 1)

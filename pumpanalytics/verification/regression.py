@@ -58,34 +58,37 @@ class Fit:
 
 def fit_candidate(candidate: Candidate, days: Days) -> Fit | None:
     """None where the days are too few, or cannot tell the terms apart."""
-    if len(days) < _DAYS_A_TERM * len(candidate.terms):
+    if len(days) < max(_BLOCKS, _DAYS_A_TERM * len(candidate.terms)):
         return None
-    regressors = candidate.regressors(days.duty)
-    rows, energy = _weighted_rows(candidate, days, regressors)
-    scale = np.sqrt(np.einsum("dbt,dbt->t", rows, rows))
+    regressors, grams, moments = _normal_equations(candidate, days)
+    scale = np.sqrt(np.diagonal(grams.sum(axis=0)))
     if not scale.all():
         return None
-    rows = rows / scale
-    grams, moments = rows.transpose(0, 2, 1) @ rows, np.einsum("dbt,db->dt", rows, energy)
+    grams, moments = grams / np.outer(scale, scale), moments / scale
     gram, moment = grams.sum(axis=0), moments.sum(axis=0)
     if np.linalg.eigvalsh(gram)[0] < _SINGULAR:
         return None
-    held_out_kwh = np.empty(len(days))
-    for block in np.array_split(np.arange(len(days)), min(_BLOCKS, len(days))):
-        rest = np.linalg.pinv(gram - grams[block].sum(axis=0), _SINGULAR / 10, hermitian=True)
-        held_out_kwh[block] = regressors[block] / scale @ rest @ (moment - moments[block].sum(axis=0))
+    starts = np.arange(_BLOCKS) * len(days) // _BLOCKS
+    inverses = np.linalg.pinv(gram - np.add.reduceat(grams, starts), _SINGULAR / 10, hermitian=True)
+    without_block = np.einsum("ktu,ku->kt", inverses, moment - np.add.reduceat(moments, starts)) / scale
+    held_out_kwh = (regressors * np.repeat(without_block, np.diff(starts, append=len(days)), axis=0)).sum(
+        axis=1
+    )
     inverse = np.linalg.inv(gram)
     lever = regressors / days.duty.hours[:, None] if candidate.within_day else regressors
     influence = lever / scale @ inverse / scale
     return Fit(candidate, days, regressors, inverse @ moment / scale, influence, held_out_kwh)
 
 
-def _weighted_rows(candidate: Candidate, days: Days, regressors: Floats) -> tuple[Floats, Floats]:
-    """Each day's equations as (day, equation, term), and their right-hand sides."""
-    if not candidate.within_day:
-        return regressors[:, None, :], days.routine_kwh[:, None]
+def _normal_equations(candidate: Candidate, days: Days) -> tuple[Floats, Floats, Floats]:
+    """Each day's regressors, and its parts of `X'X` and `X'y`."""
     duty = days.duty
-    weight = np.sqrt(duty.bin_hours)
+    if not candidate.within_day:
+        daily = candidate.regressors(duty)
+        return daily, daily[:, :, None] * daily[:, None, :], daily * days.routine_kwh[:, None]
+    rates = np.empty((len(days), len(candidate.terms), duty.bin_hours.shape[1]))
+    for index, term in enumerate(candidate.terms):
+        rates[:, index] = term.per_hour(duty)
+    totals = rates * duty.bin_hours[:, None, :]
     routine_kwh = days.bin_kwh - (days.adjustment_kwh / duty.hours)[:, None] * duty.bin_hours
-    rows = np.stack([weight * term.per_hour(duty) for term in candidate.terms], axis=2)
-    return rows, routine_kwh / np.where(weight > 0, weight, 1)
+    return totals.sum(axis=2), totals @ rates.transpose(0, 2, 1), np.einsum("dtb,db->dt", rates, routine_kwh)

@@ -1,6 +1,7 @@
 """From a station's two periods to a verified saving."""
 
 from collections.abc import Mapping, Sequence
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,12 @@ from pumpanalytics.verification.assumptions import list_assumptions
 from pumpanalytics.verification.audit_tables import audit_tables, model_summary
 from pumpanalytics.verification.boundary import describe_boundary
 from pumpanalytics.verification.changes import find_changes
+from pumpanalytics.verification.drive_off import find_spells
 from pumpanalytics.verification.estimate import estimate_saving
 from pumpanalytics.verification.exclusions import exclusion_rows
 from pumpanalytics.verification.history import history_output
 from pumpanalytics.verification.measuring import Evidence, measure
-from pumpanalytics.verification.notices import baseline_finding
+from pumpanalytics.verification.notices import baseline_finding, drive_off_finding
 from pumpanalytics.verification.savings_tables import savings_summary
 from pumpanalytics.verification.verdict import judge
 from pumpanalytics.workspace import Station
@@ -40,6 +42,8 @@ def verify_station(
         outputs += _verify(station, station.retrofit, signals, curves, predictions, history)
     if station.earlier_retrofit:
         outputs.append(estimate_saving(station, station.earlier_retrofit, signals, curves))
+    if station.earlier_retrofit and not station.retrofit:
+        outputs.append(_watch_drives(station, signals, curves, station.system.has_storage))
     return StageOutput(
         {name: rows for output in outputs for name, rows in output.tables.items()},
         [finding for output in outputs for finding in output.findings],
@@ -59,19 +63,36 @@ def _verify(
     periods = split_periods(station, signals)
     evidence = measure(station, retrofit, periods)
     summary = _summary(station, retrofit, signals, evidence)
-    outputs = [_basis(retrofit, signals, evidence)]
-    outcome = evidence.outcome
+    outcome, unmeasured = evidence.outcome, _unmeasured(retrofit, signals, evidence)
+    storage = evidence.storage or station.system.has_storage
+    outputs = [_basis(retrofit, signals, evidence), _watch_drives(station, unmeasured, curves, storage)]
     if isinstance(outcome, Refusal):
         summary |= {"verdict": "insufficient_data", "reason": outcome.reason}
         outputs.append(StageOutput({"verifications": [summary]}, refusals=[outcome]))
         return [*outputs, history_output(summary, None, history, signals.timezone)]
-    savings, appraisal = appraise(station, periods, curves, predictions, outcome, evidence.storage)
+    savings, appraisal = appraise(
+        station, periods, curves, predictions, outcome, storage, len(unmeasured) > 0
+    )
     verdict, reason = judge(outcome, evidence.checks)
     summary |= {"verdict": verdict, "reason": reason, **savings_summary(savings)}
     verified = StageOutput(
         {"verifications": [summary]}, assumptions=list_assumptions(station, evidence, savings)
     )
     return [*outputs, appraisal, verified, history_output(summary, outcome, history, signals.timezone)]
+
+
+def _unmeasured(retrofit: Retrofit, signals: Signals, evidence: Evidence) -> Signals:
+    """The steps since the retrofit that no measurement covers."""
+    if isinstance(evidence.outcome, Refusal):
+        return signals.between(retrofit.reporting.first, None)
+    last = retrofit.reporting.last
+    return signals.between(last + timedelta(1), None) if last else signals.take(slice(0))
+
+
+def _watch_drives(station: Station, signals: Signals, curves: StationCurves, storage: bool) -> StageOutput:
+    """A drive left in manual matters even where its cost cannot be measured."""
+    spells = find_spells(station, signals, curves.get("baseline"), storage) if len(signals) else []
+    return StageOutput(findings=[drive_off_finding(spell, signals) for spell in spells])
 
 
 def _summary(station: Station, retrofit: Retrofit, signals: Signals, evidence: Evidence) -> dict[str, Any]:

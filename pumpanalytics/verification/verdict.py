@@ -49,7 +49,9 @@ def check_baseline_days(days: int) -> Check:
         days=days,
         least=LEAST_BASELINE_DAYS,
     )
-    remedy = say("Lengthen retrofit.baseline, or add its logs.")
+    remedy = say(
+        "Lengthen retrofit.baseline, add its logs, or lower retrofit.min_coverage if days have gaps."
+    )
     return _check("baseline_days", days, LEAST_BASELINE_DAYS, passed, message, remedy)
 
 
@@ -60,7 +62,7 @@ def check_reporting_days(days: int) -> Check:
         days=days,
         least=LEAST_REPORTING_DAYS,
     )
-    remedy = say("Run again when more days are logged.")
+    remedy = say("Run again when more days are logged, or see why days were left out.")
     return _check("reporting_days", days, LEAST_REPORTING_DAYS, passed, message, remedy)
 
 

@@ -34,6 +34,7 @@ ModelName = Literal[
     "power_curve",
     "flow_bands",
     "power_curve_lift",
+    "running_hours",
     "specific_energy",
     "volume",
     "volume_squared",

@@ -114,3 +114,10 @@ def test_drift_and_a_season_of_demand_are_no_events():
         drift = np.convolve(rng.standard_normal(DAYS + 19), 0.7 ** np.arange(20), "valid") * 0.012
         alarms += len(verify(with_more_power(truth["power"] * np.repeat(drift, 48), truth)).output.findings)
     assert alarms <= 1
+
+
+def test_drives_are_watched_after_the_reporting_period_and_before_it_has_enough_days():
+    truth = booster(manual_days=(DAYS - 3, DAYS)).drop("discharge")
+    for reporting in ([day(56), day(100)], [day(DAYS - 4)]):
+        (finding,) = verify(truth, station({"reporting": reporting})).findings("drive_off")
+        assert (finding.since.date(), finding.severity) == (day(DAYS - 3), "action")

@@ -195,3 +195,14 @@ def test_a_declared_load_is_taken_out_of_both_periods():
     error_kwh = result.keyed("savings_uncertainty", "part")["adjustments"]["half_width_kwh"]
     assert error_kwh == pytest.approx(6 * (44 - 70 * 26 / 56), rel=0.1)
     assert not result.findings("step_change")
+
+
+@pytest.mark.parametrize("change", [-0.15, -0.07, 0.07, 0.15])
+@pytest.mark.parametrize(("storage", "hours"), [(None, 24), (True, 24), (False, 16)])
+def test_a_baseline_at_one_flow_calls_no_other_flow_a_saving(change, storage, hours):
+    steps = pl.DataFrame({"time": times()})
+    flow = 180 * (1 + change * between(steps, RETROFIT_DAY)) * (day_numbers(steps) % 1 < hours / 24)
+    truth = steps.with_columns(flow=flow, power=BOOSTER_PUMP.input_kw(flow) * (flow > 0))
+    result = verify(truth, station(system={"storage": storage}))
+    assert result["verdict"] == "inconclusive"
+    assert result.holds(0)
