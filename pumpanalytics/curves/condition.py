@@ -11,7 +11,7 @@ from pumpanalytics.curves.estimate import PumpEstimate
 from pumpanalytics.curves.joint import FittedCurve
 from pumpanalytics.curves.regression import BLOCKS
 from pumpanalytics.curves.tracking import Ratios, Tracks, Windows, track
-from pumpanalytics.curves.uncertainty import COMMON, Z_90
+from pumpanalytics.curves.uncertainty import COMMON, LOSSES_SD, POWER_SD_BY_SPEED, Z_90
 from pumpanalytics.physics.arrays import Bools, Floats, Ints
 from pumpanalytics.signals.types import Signals
 from pumpanalytics.workspace import Station
@@ -21,8 +21,7 @@ Measure = Literal["head_vs_catalogue", "efficiency_vs_catalogue", "head_vs_past"
 _PAST_DAYS = 21  # or the first third of a shorter log
 _GREATEST_SD = 0.04  # beyond it, a window does not tell the pump from its neighbours
 _LEAST_COVERED = 0.3  # of a window's steps, inside the catalogue's range
-# What the affinity laws and the modelled losses may miss, for each unit of speed.
-_HEAD_SD_BY_SPEED, _POWER_SD_BY_SPEED = 0.03, 0.08
+_HEAD_SD_BY_SPEED = 0.03  # for each unit of speed: a drive logs its frequency, and the motor's slip varies
 
 
 @dataclass(frozen=True)
@@ -75,7 +74,8 @@ def assess(
     conditions = []
     for index, estimate in enumerate(pumps):
         columns = np.flatnonzero((tracks.flow_m3h[index] > 0) & (duty.speed[index] > 0))
-        if estimate.head.error is None or not len(columns):
+        told_apart = estimate.verdict and estimate.verdict.obstacle != "inseparable"
+        if estimate.head.error is None or not told_apart or not len(columns):
             continue
         window = windows.index[columns]
         first_of_day = np.unique(windows.day[columns], return_index=True)[1]
@@ -135,7 +135,7 @@ class _Comparison:
         trends: dict[Measure, Trend] = {}
         if (of_head := self._to_past(head, mean_speed, _HEAD_SD_BY_SPEED)) is not None:
             trends["head_vs_past"] = of_head
-            if (of_power := self._to_past(power, mean_speed, _POWER_SD_BY_SPEED)) is not None:
+            if (of_power := self._to_past(power, mean_speed, POWER_SD_BY_SPEED)) is not None:
                 trends["efficiency_vs_past"] = of_head.over(of_power)
         nameplate = self.estimate.nameplate
         if nameplate and not self.estimate.net_of_friction:
@@ -147,7 +147,9 @@ class _Comparison:
             ]
             of_head = self._to_declared(head, declared_m, _HEAD_SD_BY_SPEED * np.abs(1 - mean_speed))
             of_power = self._to_declared(
-                power, declared_kw * slowing[1] / slowing[0], _POWER_SD_BY_SPEED * np.abs(1 - mean_speed)
+                power,
+                declared_kw * slowing[1] / slowing[0],
+                np.hypot(POWER_SD_BY_SPEED * (1 - mean_speed), LOSSES_SD),
             )
             trends |= {"head_vs_catalogue": of_head, "efficiency_vs_catalogue": of_head.over(of_power)}
         return trends
@@ -175,11 +177,11 @@ class _Comparison:
         bias = np.sqrt(shape_sd**2 + past_sd**2 + (sd_by_speed * (speed - weight @ speed[past])) ** 2)
         return Trend(side.to_fit.value / (weight @ side.to_fit.value[past]), side.to_fit.noise, bias)
 
-    def _to_declared(self, side: _Side, declared: Floats, speed_sd: Floats) -> Trend:
+    def _to_declared(self, side: _Side, declared: Floats, model_sd: Floats) -> Trend:
         covered = self.windows.mean(np.isfinite(declared).astype(np.float64), self.columns) >= _LEAST_COVERED
         fit_to_declared = self.windows.mean(
             side.rated / np.where(declared > 0, declared, np.nan), self.columns
         )
         meters_sd = np.linalg.norm(side.errors[:, BLOCKS:COMMON], axis=1)
         value = np.where(covered, side.to_fit.value * fit_to_declared, np.nan)
-        return Trend(value, side.to_fit.noise, np.hypot(meters_sd, speed_sd))
+        return Trend(value, side.to_fit.noise, np.hypot(meters_sd, model_sd))

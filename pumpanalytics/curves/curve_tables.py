@@ -12,6 +12,7 @@ from pumpanalytics.curves.forms import PowerForm
 from pumpanalytics.curves.nameplate import read_nameplate
 from pumpanalytics.curves.system_fit import SystemEstimate
 from pumpanalytics.curves.types import PumpFit
+from pumpanalytics.curves.uncertainty import LOSSES_SD, POWER_SD_BY_SPEED, Z_90
 from pumpanalytics.outputs import Rows
 from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.physics.hydraulics import hydraulic_kw, specific_speed
@@ -128,6 +129,7 @@ def _best_point_columns(estimate: PumpEstimate, speed_rpm: float | None) -> dict
     columns: dict[str, Any] = {"bep_flow_m3h": flow_m3h, "bep_flow_sd": flow_sd}
     if estimate.knows_efficiency:
         head_m = float(estimate.pump.head.head_m(flow_m3h))
+        efficiency_sd = np.hypot(efficiency_sd, LOSSES_SD * efficiency)
         columns |= {"bep_head_m": head_m, "bep_efficiency": efficiency, "bep_efficiency_sd": efficiency_sd}
         columns["specific_speed"] = speed_rpm and specific_speed(speed_rpm, flow_m3h, head_m)
     return columns
@@ -151,11 +153,14 @@ def _rated_points(estimate: PumpEstimate, count: int = _POINTS) -> dict[str, Any
     head_low, head_high = np.maximum(head.curve.band(head.form.terms(flow)), 0)
     known = np.nan if estimate.fit.power_basis == "typical" else 1.0
     shaft_kw = known * pump.shaft_kw(flow)
-    shaft_low, shaft_high = known * np.maximum(power.curve.band(power.form.terms(flow)), 0)
+    shaft_low, shaft_high = known * np.array(power.curve.band(power.form.terms(flow)))
+    slowed = 1 - sum(estimate.verdict.observed_speed) / 2 if estimate.verdict else 0.0
+    to_rated = Z_90 * POWER_SD_BY_SPEED * slowed
+    less, more = np.hypot([1 - shaft_low / shaft_kw, shaft_high / shaft_kw - 1], to_rated)
     per_m = hydraulic_kw(flow, 1.0, pump.density_kg_m3) / shaft_kw
     efficiency = per_m * head_m
-    below = np.hypot(per_m * (head_m - head_low), efficiency * (shaft_high / shaft_kw - 1))
-    above = np.hypot(per_m * (head_high - head_m), efficiency * (1 - shaft_low / shaft_kw))
+    below = np.hypot(per_m * (head_m - head_low), efficiency * np.hypot(more, Z_90 * LOSSES_SD))
+    above = np.hypot(per_m * (head_high - head_m), efficiency * np.hypot(less, Z_90 * LOSSES_SD))
     return {
         "pump": estimate.fit.pump_id,
         "flow_m3h": flow,
@@ -164,8 +169,8 @@ def _rated_points(estimate: PumpEstimate, count: int = _POINTS) -> dict[str, Any
         "head_high_m": np.maximum(head_high, head_m),
         "shaft_kw": shaft_kw,
         "input_kw": estimate.drivetrain.input_kw(shaft_kw),
-        "input_low_kw": estimate.drivetrain.input_kw(np.minimum(shaft_low, shaft_kw)),
-        "input_high_kw": estimate.drivetrain.input_kw(np.maximum(shaft_high, shaft_kw)),
+        "input_low_kw": estimate.drivetrain.input_kw(shaft_kw * np.maximum(1 - less, 0)),
+        "input_high_kw": estimate.drivetrain.input_kw(shaft_kw * (1 + more)),
         "efficiency": efficiency,
         "efficiency_low": np.maximum(efficiency - below, 0),
         "efficiency_high": np.minimum(efficiency + above, 1),

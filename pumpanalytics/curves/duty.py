@@ -13,6 +13,7 @@ _ROWS_TO_FIT = 5000  # more would not narrow a band: days differ by more than th
 _ROWS_TO_TRACK = 12000
 _LONGEST_STRIDE_S = 1800
 _LEAST_DAYS = 8  # with fewer, blocks are shorter than a day
+_BLOCK_DAYS = 3  # where the log allows: a gauge's drift outlasts a day
 _SHORT_BLOCKS = 12
 _LEAST_SPEED = 0.2
 _GREATEST_NOISE = 0.05  # of a flow reading; greater changes from step to step are real
@@ -59,6 +60,7 @@ class Duty:
     rows: Ints  # of the signals
     hours: Floats  # the running time that each stands for
     block: Ints
+    spans_days: bool  # its blocks are whole days
     steady: Bools
     settled: Bools  # every pump is steady or stopped, so the station's meters can be shared out
     speed: Floats  # 0 unless steady
@@ -139,11 +141,12 @@ def time_blocks(signals: Signals, rows: Ints) -> Ints:
     """Runs of whole days, or equal shares of the rows where these cover few days."""
     if not len(rows):
         return rows
-    day = signals.day[rows].astype(np.int64)
-    if np.count_nonzero(np.diff(day)) + 1 < _LEAST_DAYS:
+    if not _spans_days(signals, rows):
         return np.arange(len(rows)) * _SHORT_BLOCKS // len(rows)
+    day = signals.day[rows].astype(np.int64)
     first, last = signals.day[[0, -1]].astype(np.int64)
-    blocks: Ints = np.clip((day - first) * BLOCKS // (last - first + 1), 0, BLOCKS - 1)
+    count = min(max((last - first + 1) // _BLOCK_DAYS, _LEAST_DAYS), BLOCKS)
+    blocks: Ints = np.clip((day - first) * count // (last - first + 1), 0, count - 1)
     return blocks
 
 
@@ -159,6 +162,10 @@ def nearby_ratio(before: Floats, now: Floats, after: Floats) -> tuple[Floats, fl
         )
     noise = min(robust_sd(ratio[np.isfinite(ratio)] - 1) / 1.2, _GREATEST_NOISE)
     return np.where(np.abs(ratio - 1) < 5 * noise, ratio, 1.0), noise
+
+
+def _spans_days(signals: Signals, rows: Ints) -> bool:
+    return bool(np.count_nonzero(np.diff(signals.day[rows])) + 1 >= _LEAST_DAYS)
 
 
 def _active_rows(signals: Signals) -> Ints:
@@ -180,6 +187,7 @@ def _duty_at(signals: Signals, active: Ints, chosen: Ints, stride: Floats | floa
         rows=rows,
         hours=np.broadcast_to(stride * signals.step_h, rows.shape),
         block=time_blocks(signals, rows),
+        spans_days=_spans_days(signals, rows),
         steady=steady,
         settled=(steady | stopped).all(axis=0),
         speed=np.where(steady, own("speed"), 0),

@@ -19,8 +19,8 @@ from pumpanalytics.curves.nameplate import LEAST_BEND
 from pumpanalytics.curves.priors import Freedom, Guess, prior_for, stacked
 from pumpanalytics.curves.regression import Prior, Regression, pinned, typical_error
 from pumpanalytics.curves.sharing import share_flows
-from pumpanalytics.curves.verdict import Verdict, describe, judge
-from pumpanalytics.physics.arrays import Floats
+from pumpanalytics.curves.verdict import Verdict, describe, is_separable, judge
+from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.physics.head_curve import HeadCurve
 
 HEAD_STREAM = 1
@@ -44,12 +44,12 @@ class _Problem:
     guesses: Sequence[Guess]
     forms: Sequence[HeadForm]
 
-    def priors(self, freedoms: Sequence[Freedom], moves: Sequence[float] | None = None) -> list[Prior]:
-        pumps = zip(self.guesses, self.forms, freedoms, moves or [0.0] * len(freedoms), strict=True)
-        return [
-            prior_for(guess, form, form.coefficients(guess.pump.head), freedom, moved)
-            for guess, form, freedom, moved in pumps
-        ]
+    def prior_of(self, index: int, freedom: Freedom, moved: float = 0.0) -> Prior:
+        guess, form = self.guesses[index], self.forms[index]
+        return prior_for(guess, form, form.coefficients(guess.pump.head), freedom, moved)
+
+    def prior(self, freedoms: Sequence[Freedom], moves: Sequence[float]) -> Prior:
+        return stacked([self.prior_of(i, freedom, moves[i]) for i, freedom in enumerate(freedoms)], freedoms)
 
     def reported(self, fit: Regression) -> list[Floats]:
         """Each pump's coefficients, made to bend downwards where they do not."""
@@ -69,15 +69,15 @@ class _Problem:
             curves.append(coefficients if usable else form.coefficients(guess.pump.head))
         return curves
 
-    def solve(self, prior: Prior, curves: Sequence[HeadCurve]) -> tuple[Regression, Floats]:
+    def solve(self, prior: Prior) -> tuple[Regression, Floats]:
         """Fit to the flows that the curves share out, and share them out again, until they settle."""
         duty, equations = self.duty, self.equations
-        flows, start = share_flows(duty, curves), None
+        flows, start = share_flows(duty, [guess.pump.head for guess in self.guesses]), None
         cells = joint_cells(duty, equations, self.forms, flows.flow_m3h)
         usual = np.array([[guess.usual_m3h] for guess in self.guesses])
         for _ in range(_SHARING_PASSES):
             design = joint_design(duty, equations, self.forms, flows.flow_m3h, flows.influence)
-            fit = Regression.fit(joint_sample(duty, equations, design, cells), prior, start)
+            fit = Regression.fit(joint_sample(duty, equations, design, cells), prior, start, duty.spans_days)
             if not duty.flow_equations.shared.any():
                 break
             before, start = flows.flow_m3h, fit.coefficients
@@ -102,26 +102,11 @@ def fit_heads(duty: Duty, equations: Equations, guesses: Sequence[Guess], net: b
     logged = equations.members.sum(axis=1) >= _LEAST_ROWS
     if not logged.any():
         return [_unlogged(problem, index) for index in range(len(guesses))]
-    opened: list[Freedom] = ["free" if has_rows else "unmoved" for has_rows in logged]
-    fit, flow_m3h = problem.solve(stacked(problem.priors(opened)), [guess.pump.head for guess in guesses])
-
-    verdicts, freedoms, moves = {}, list(opened), [0.0] * len(guesses)
-    for index in np.flatnonzero(logged).tolist():
-        guess, form = guesses[index], problem.forms[index]
-        verdict = judge(duty, equations, flow_m3h, fit, index, form)
-        if net and guess.nameplate:
-            verdict = replace(verdict, obstacle="friction")
-        move = float(fit.coefficients[of_pump(index)].sum() / guess.pump.head.head_m(guess.usual_m3h) - 1)
-        verdicts[index], freedoms[index] = verdict, _freedom(verdict, move)
-        moves[index] = 0.0 if freedoms[index] == "less_friction" else move
-    if freedoms != opened:
-        fit, _ = problem.solve(
-            stacked(problem.priors(freedoms, moves)), [guess.pump.head for guess in guesses]
-        )
+    fit, verdicts, freedoms, moves = _settle(problem, logged, net)
     flexible = fit
     if "free" in freedoms:
-        priors = problem.priors(["flexible" if f == "free" else f for f in freedoms], moves)
-        flexible = Regression(fit.sample, stacked(priors), fit.screening)
+        prior = problem.prior(["flexible" if freedom == "free" else freedom for freedom in freedoms], moves)
+        flexible = Regression(fit.sample, prior, fit.screening)
 
     errors, fits = fit.held_out(), []
     for index, curve in enumerate(uncertain_curves(problem.reported(fit), flexible, HEAD_STREAM)):
@@ -135,17 +120,42 @@ def fit_heads(duty: Duty, equations: Equations, guesses: Sequence[Guess], net: b
     return fits
 
 
-def _freedom(verdict: Verdict, move: float) -> Freedom:
+def _settle(
+    problem: _Problem, logged: Bools, net: bool
+) -> tuple[Regression, dict[int, Verdict], list[Freedom], list[float]]:
+    duty, equations = problem.duty, problem.equations
+    opened: list[Freedom] = [
+        ("free" if is_separable(duty, equations, index) else "alike") if has_rows else "unmoved"
+        for index, has_rows in enumerate(logged)
+    ]
+    verdicts, freedoms, moves = {}, list(opened), [0.0] * len(opened)
+    fit, flow_m3h = problem.solve(problem.prior(opened, moves))
+    for index in np.flatnonzero(logged).tolist():
+        guess = problem.guesses[index]
+        verdict = judge(duty, equations, flow_m3h, fit, index, problem.forms[index])
+        if opened[index] == "alike":
+            verdict = replace(verdict, obstacle="inseparable")
+        elif net and guess.nameplate:
+            verdict = replace(verdict, obstacle="friction")
+        move = float(fit.coefficients[of_pump(index)].sum() / guess.pump.head.head_m(guess.usual_m3h) - 1)
+        verdicts[index], freedoms[index] = verdict, _freedom(verdict, move, net)
+        moves[index] = 0.0 if net else move
+    if freedoms != opened:
+        fit = problem.solve(problem.prior(freedoms, moves))[0]
+    return fit, verdicts, freedoms, moves
+
+
+def _freedom(verdict: Verdict, move: float, net: bool) -> Freedom:
     if verdict.obstacle is None:
         return "free"
-    if verdict.obstacle == "friction" and move < 0:
+    if net and move < 0:
         return "less_friction"
     return "alike" if verdict.obstacle == "inseparable" else "scaled"
 
 
 def _unlogged(problem: _Problem, index: int) -> HeadFit:
     duty, guess = problem.duty, problem.guesses[index]
-    prior = problem.priors(["unmoved"] * len(problem.guesses))[index]
+    prior = problem.prior_of(index, "unmoved")
     flow_m3h = share_flows(duty, [guess.pump.head for guess in problem.guesses]).flow_m3h
     known = np.flatnonzero(flow_m3h[index] * duty.speed[index] > 0)
     verdict = describe(duty, index, known, flow_m3h, "no_head") if len(known) >= _LEAST_ROWS else None

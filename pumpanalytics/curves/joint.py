@@ -11,7 +11,7 @@ from pumpanalytics.curves.regression import BLOCKS, Prior, Regression, Sample, r
 from pumpanalytics.curves.uncertainty import UncertainCurve, compressed
 from pumpanalytics.physics.arrays import Floats, Ints
 
-_CELL_WIDTH = 0.05  # of the reference flow
+CELL_WIDTH = 0.05  # of the reference flow
 _CELL_SPEED = 0.08
 
 
@@ -52,7 +52,7 @@ def joint_cells(duty: Duty, equations: Equations, forms: Sequence[Form], flow_m3
     speeds = np.where(members, duty.speed[:, column], 0)
     nearby = np.where(members, (flow_m3h * duty.nearby)[:, column], 0).sum(axis=0)
     reference = np.einsum("i,in->n", [form.reference_m3h for form in forms], speeds)
-    flow_bin = np.round(nearby / reference / max(_CELL_WIDTH, 2 * duty.flow_noise))
+    flow_bin = np.round(nearby / reference / max(CELL_WIDTH, 2 * duty.flow_noise))
     speed_bin = np.round((1 - speeds.sum(axis=0) / members.sum(axis=0)) / _CELL_SPEED)
     keys = (equations.family * 1000 + np.minimum(flow_bin, 999)) * 100 + np.clip(speed_bin, -49, 49)
     return renumbered(keys.astype(np.int64))

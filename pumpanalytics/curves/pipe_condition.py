@@ -1,5 +1,6 @@
 """The system curve month by month, and rising resistance as a finding."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -30,10 +31,15 @@ class PipeMonth:
     static_head_m: float
     resistance: float
     friction_m: float  # at the reference flow
-    friction_sd: float
+    noise_sd: float  # of the friction
+    law_sd: float  # likewise, with a sign: it is common to all months
     head_m: float  # the month's usual one
     flow_m3h: float
     beyond_valve: bool
+
+    @property
+    def friction_sd(self) -> float:
+        return math.hypot(self.noise_sd, self.law_sd)
 
 
 def pipe_months(periods: Sequence[tuple[Signals, SystemEstimate]]) -> list[PipeMonth]:
@@ -85,7 +91,7 @@ def _has_risen(first: PipeMonth, later: PipeMonth, strictness: float) -> bool:
     least_m = max(
         _RISE_OF_FRICTION * first.friction_m,
         _RISE_OF_HEAD * first.head_m,
-        3 * float(np.hypot(first.friction_sd, later.friction_sd)),
+        3 * math.hypot(first.noise_sd, later.noise_sd, first.law_sd - later.law_sd),
     )
     return later.friction_m - first.friction_m > strictness * least_m
 
@@ -104,8 +110,8 @@ def _months(signals: Signals, estimate: SystemEstimate, reference_m3h: float) ->
         own = readings.take(running, stopped)
         blocks = np.concatenate([day[running], stopped_day[stopped]]).astype(np.int64) % BLOCKS
         curve = regress_system(own, blocks, reference_m3h, static_m, static_sd=0.0)[0]
-        friction_sd = float(np.linalg.norm(curve.errors[1] + curve.errors[2]))
-        if friction_sd < _GREATEST_SD * own.usual_m:
+        errors = curve.errors[1] + curve.errors[2]
+        if np.linalg.norm(errors) < _GREATEST_SD * own.usual_m:
             static, friction = curve.reported[:2].tolist()
             months.append(
                 PipeMonth(
@@ -115,7 +121,8 @@ def _months(signals: Signals, estimate: SystemEstimate, reference_m3h: float) ->
                     static_head_m=static,
                     resistance=friction / reference_m3h**2,
                     friction_m=friction,
-                    friction_sd=friction_sd,
+                    noise_sd=float(np.linalg.norm(errors[:-1])),
+                    law_sd=float(errors[-1]),
                     head_m=own.usual_m,
                     flow_m3h=float(np.sqrt(np.mean(own.flow_m3h**2))),
                     beyond_valve=own.beyond_valve,

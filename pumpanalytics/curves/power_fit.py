@@ -18,7 +18,7 @@ from pumpanalytics.curves.joint import (
 )
 from pumpanalytics.curves.nameplate import is_physical
 from pumpanalytics.curves.priors import Freedom, Guess, prior_for, stacked
-from pumpanalytics.curves.regression import Prior, Regression, Screening, pinned, typical_error
+from pumpanalytics.curves.regression import Prior, Regression, pinned, typical_error
 from pumpanalytics.curves.sharing import apportioned
 from pumpanalytics.curves.verdict import LEAST_SPAN
 from pumpanalytics.physics.arrays import Floats, Ints
@@ -30,6 +30,7 @@ _LEAST_ROWS = 3
 _SEVERAL_SPEEDS = 0.1  # the least range of speed that can tell the laws apart
 _CLEARLY_BETTER = 0.95  # a rival law's held-out error over the usual one's
 _VISCOUS_BENDS = (0.0, 0.12)
+_GREATEST_BENDING = 0.05  # inside the logged range, to make the curve possible outside it
 _LEAST_SHUTOFF = 0.2  # power at no flow, over that at the usual flow
 
 
@@ -49,17 +50,21 @@ class _Problem:
     heads: Sequence[HeadFit]
 
     def prior(self, forms: Sequence[PowerForm], freedoms: Sequence[Freedom]) -> Prior:
-        return stacked([_prior(*pump) for pump in zip(self.guesses, forms, freedoms, strict=True)])
+        return stacked([_prior(*pump) for pump in zip(self.guesses, forms, freedoms, strict=True)], freedoms)
 
     def solve(
-        self, forms: Sequence[PowerForm], freedoms: Sequence[Freedom], screening: Screening | None = None
+        self, forms: Sequence[PowerForm], freedoms: Sequence[Freedom], like: Regression | None = None
     ) -> Regression:
-        design = joint_design(self.duty, self.equations, forms, self.flow_m3h)
-        sample, prior = (
-            joint_sample(self.duty, self.equations, design, self.cells),
+        """`like`: an earlier fit whose screened readings are used again, so that errors can be compared."""
+        design, prior = (
+            joint_design(self.duty, self.equations, forms, self.flow_m3h),
             self.prior(forms, freedoms),
         )
-        return Regression(sample, prior, screening) if screening else Regression.fit(sample, prior)
+        if like:
+            return Regression(replace(like.sample, design=design), prior, like.screening)
+        return Regression.fit(
+            joint_sample(self.duty, self.equations, design, self.cells), prior, level=self.duty.spans_days
+        )
 
     def pump(self, index: int, form: PowerForm, coefficients: Floats) -> Pump:
         head, density = self.heads[index], self.guesses[index].pump.density_kg_m3
@@ -68,18 +73,23 @@ class _Problem:
         )
 
     def reported(self, fit: Regression, index: int, form: PowerForm) -> Floats:
-        """Where the best fit goes wrong beyond the logged range, the best straight line that does not."""
-        best = fit.coefficients[of_pump(index)]
+        """The best fit, or where that goes wrong beyond the logged range, the nearest that does not."""
+        best, verdict = fit.coefficients[of_pump(index)], self.heads[index].verdict
         covariance = fit.covariance[of_pump(index), of_pump(index)]
-        least = _LEAST_SHUTOFF * best.sum()
-        if form.law == "viscous" or np.linalg.matrix_rank(covariance) < 3:
+        if verdict is None or np.linalg.matrix_rank(covariance) < 3:
             return best
+        least, logged = _LEAST_SHUTOFF * best.sum(), form.terms(np.linspace(*verdict.observed_m3h, 5))
         straight = pinned(best, covariance, 2, 0.0)
-        options = [best, pinned(best, covariance, 0, least)[0], straight[0], pinned(*straight, 0, least)[0]]
-        options.append(pinned(*straight, 1, 0.0)[0])
-        return next(
-            (c for c in options if c[0] >= 0.999 * least and is_physical(self.pump(index, form, c))), best
-        )
+        for option in (
+            best,
+            pinned(best, covariance, 0, least)[0],
+            straight[0],
+            pinned(*straight, 0, least)[0],
+        ):
+            near = np.allclose(option @ logged, best @ logged, rtol=_GREATEST_BENDING)
+            if near and option[0] >= 0.999 * least and is_physical(self.pump(index, form, option)):
+                return option
+        return best
 
 
 def fit_powers(
@@ -101,13 +111,14 @@ def fit_powers(
     problem = _Problem(
         duty, equations, flow_m3h, joint_cells(duty, equations, forms, flow_m3h), guesses, heads
     )
-    freedoms = [_freedom(*pump) for pump in zip(guesses, heads, logged.tolist(), strict=True)]
+    alone = equations.members[:, ~equations.shared].any(axis=1)
+    freedoms = [_freedom(*pump) for pump in zip(guesses, heads, logged.tolist(), alone.tolist(), strict=True)]
     fit = problem.solve(forms, freedoms)
     if (np.abs(duty.speed[duty.speed > 0] - 1) > 0.01).any():
         for index, form in enumerate(forms):
             best = problem.pump(index, form, problem.reported(fit, index, form)).best_point[1]
             forms[index] = replace(form, best_efficiency=best) if 0.05 < best < 1 else form
-        forms, fit = _best_laws(problem, forms, freedoms, fit.screening)
+        forms, fit = _best_laws(problem, forms, freedoms, fit)
     flexible = fit
     if "free" in freedoms:
         prior = problem.prior(forms, ["flexible" if f == "free" else f for f in freedoms])
@@ -123,10 +134,10 @@ def fit_powers(
 
 
 def _best_laws(
-    problem: _Problem, usual: Sequence[PowerForm], freedoms: Sequence[Freedom], screening: Screening
+    problem: _Problem, usual: Sequence[PowerForm], freedoms: Sequence[Freedom], first: Regression
 ) -> tuple[list[PowerForm], Regression]:
     """For each pump that ran at several speeds, the law with the least held-out error."""
-    fit = problem.solve(usual, freedoms, screening)
+    fit = problem.solve(usual, freedoms, first)
     speeds = [head.verdict.observed_speed if head.verdict else (1, 1) for head in problem.heads]
     open_to = [
         f == "free" and fast - slow >= _SEVERAL_SPEEDS
@@ -147,13 +158,13 @@ def _best_laws(
             else form
             for form, rival in zip(usual, open_to, strict=True)
         ]
-        trial = problem.solve(forms, freedoms, screening)
+        trial = problem.solve(forms, freedoms, first)
         for index, (form, error) in enumerate(zip(forms, errors_of(trial), strict=True)):
             if error < to_beat[index] and is_physical(
                 problem.pump(index, form, problem.reported(trial, index, form))
             ):
                 chosen[index], to_beat[index] = form, error
-    return chosen, fit if chosen == list(usual) else problem.solve(chosen, freedoms, screening)
+    return chosen, fit if chosen == list(usual) else problem.solve(chosen, freedoms, first)
 
 
 def _at_the_shaft(
@@ -179,15 +190,17 @@ def _at_the_shaft(
     return replace(equations, value=value), moved
 
 
-def _freedom(guess: Guess, head: HeadFit, logged: bool) -> Freedom:
+def _freedom(guess: Guess, head: HeadFit, logged: bool, metered_alone: bool) -> Freedom:
     if not logged or head.verdict is None:
         return "unmoved"
     obstacle = head.verdict.obstacle
+    if obstacle == "inseparable":
+        return "scaled" if metered_alone else "alike"
     if obstacle is None or (
         head.verdict.span >= LEAST_SPAN and (obstacle == "no_head" or guess.source != "catalogue")
     ):
         return "free"
-    return "alike" if obstacle == "inseparable" else "scaled"
+    return "scaled"
 
 
 def _prior(guess: Guess, form: PowerForm, freedom: Freedom) -> Prior:

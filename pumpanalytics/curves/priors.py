@@ -13,7 +13,7 @@ from pumpanalytics.physics.arrays import Floats, floats
 from pumpanalytics.physics.pump import Pump
 
 # How a fit may depart from the guess.
-# unmoved: not at all. scaled: by a factor. alike: by a small factor, for pumps that always run together.
+# unmoved: not at all. scaled: by a factor. alike: by one factor for all such pumps, which always run together.
 # less_friction: by a loss in Q². free: in every reported term. flexible: in all five.
 Freedom = Literal["unmoved", "scaled", "alike", "less_friction", "free", "flexible"]
 
@@ -26,7 +26,7 @@ _DOUBT = {
 }
 _OPEN = np.array([0.5, 0.6, 0.2, 0.06, 0.03])
 _OPEN_WITH_CATALOGUE = np.array([0.5, 0.4, 0.08, 0.05, 0.025])
-_ALIKE_SD = 0.05
+_ALIKE_SD = 0.05  # how far such pumps may differ unseen
 # Column m holds the coefficients of (x - 1)^m.
 _ABOUT_ONE = np.array(
     [[1, -1, 1, -1, 1], [0, 1, -2, 3, -4], [0, 0, 1, -3, 6], [0, 0, 0, 1, -4], [0, 0, 0, 0, 1]], dtype=float
@@ -63,22 +63,22 @@ def prior_for(guess: Guess, form: Form, mean: Floats, freedom: Freedom, moved: f
     if isinstance(form, PowerForm) and not (guess.nameplate and guess.nameplate.has_power):
         doubt = np.array(_DOUBT["typical"])
     doubt[1] = np.hypot(doubt[1], moved / 2)
+    doubt[0] = max(doubt[0], _ALIKE_SD * (freedom == "alike"))
     moves = {
         "unmoved": nothing,
         "scaled": _OPEN[0] * mean[:, None],
-        "alike": _ALIKE_SD * mean[:, None],
+        "alike": nothing,
         "less_friction": usual * np.eye(TERMS)[:, 2:3],
     }
     return Prior(mean, moves[freedom], directions * doubt)
 
 
-def stacked(priors: Sequence[Prior]) -> Prior:
-    """One prior for several independent pumps."""
-    return Prior(
-        np.concatenate([prior.mean for prior in priors]),
-        _block_diagonal([prior.free for prior in priors]),
-        _block_diagonal([prior.held for prior in priors]),
-    )
+def stacked(priors: Sequence[Prior], freedoms: Sequence[Freedom]) -> Prior:
+    """One prior for a station's pumps."""
+    mean = np.concatenate([prior.mean for prior in priors])
+    together = _OPEN[0] * mean * np.repeat([freedom == "alike" for freedom in freedoms], TERMS)
+    free = np.column_stack([_block_diagonal([prior.free for prior in priors]), together])
+    return Prior(mean, free, _block_diagonal([prior.held for prior in priors]))
 
 
 def _block_diagonal(blocks: Sequence[Floats]) -> Floats:

@@ -64,8 +64,8 @@ def obstacle_reason(pump_id: str, verdict: Verdict, efficiency: float) -> Text:
             )
         case "narrow":
             return say(
-                "Pump {pump} ran at nearly one point of its curve, {low:flow} to {high:flow} at rated speed, "
-                "so the log does not show the curve's shape.",
+                "Pump {pump} ran over too small a part of its curve for the log to show its shape: "
+                "{low:flow} to {high:flow} at rated speed.",
                 pump=pump_id,
                 low=low,
                 high=high,

@@ -4,12 +4,12 @@ Readings are averaged in cells before they are fitted. That takes the noise out 
 flatten the curve, and gives a seldom-visited flow a say beside the usual one.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from pumpanalytics.physics.arrays import Floats, Ints, floats
+from pumpanalytics.physics.arrays import Floats, Ints, Values, floats
 
 BLOCKS = 24
 MAD_TO_SD = 1.4826
@@ -18,6 +18,8 @@ _TUKEY_LIMIT = 4.685  # standard deviations; 95% efficient on normal noise
 _LEAST_NOISE = 0.001  # relative, of one reading
 _LEAST_MISFIT = 0.002  # relative: no real pump follows a polynomial more closely
 _CELL_PASSES = 4
+_GREATEST_DRIFT = 0.2  # beyond it, a block is a fault rather than a worn pump
+_ROWS_TO_DRIFT = 20
 
 
 def group_medians(values: Floats, group: Ints) -> Floats:
@@ -48,6 +50,7 @@ class Sample:
     cell: Ints  # numbered from 0, with none empty
     family: Ints  # likewise; readings of one family are equally noisy, and a cell lies in one family
     block: Ints  # of time, below BLOCKS
+    drift: Values = 0.0  # relative: what `levelled` took out of each target
 
     @cached_property
     def counts(self) -> Ints:
@@ -67,6 +70,16 @@ class Sample:
 
     def residual(self, coefficients: Floats) -> Floats:
         return floats((self.target - np.einsum("p,pn->n", coefficients, self.design)) / self.scale[self.cell])
+
+    def levelled(self, coefficients: Floats) -> "Sample":
+        """With each block moved to the mean level, so that a pump which wears still shows one shape."""
+        residual = self.residual(coefficients)
+        group = renumbered(self.family * BLOCKS + self.block)
+        offsets = group_medians(residual, group)
+        told = ((np.abs(offsets) < _GREATEST_DRIFT) & (np.bincount(group) >= _ROWS_TO_DRIFT))[group]
+        mean = np.bincount(self.family, told * offsets[group]) / np.maximum(np.bincount(self.family, told), 1)
+        drift = told * (offsets[group] - mean[self.family])
+        return replace(self, target=self.target - drift * self.scale[self.cell], drift=drift)
 
 
 @dataclass(frozen=True)
@@ -109,10 +122,13 @@ class Regression:
         self._weigh_cells()
 
     @classmethod
-    def fit(cls, sample: Sample, prior: Prior, start: Floats | None = None) -> "Regression":
-        """Readings are screened against `start`, or else against a first fit."""
+    def fit(
+        cls, sample: Sample, prior: Prior, start: Floats | None = None, level: bool = False
+    ) -> "Regression":
+        """Readings are screened, and if asked levelled, against `start` or else against a first fit."""
         if start is None:
             start = cls(sample, prior, Screening.of(sample, prior.mean)).coefficients
+        sample = sample.levelled(start) if level else sample
         return cls(sample, prior, Screening.of(sample, start))
 
     def cell_means(self, values: Floats) -> Floats:
@@ -158,7 +174,7 @@ class Regression:
         cells = len(self.counts)
         return floats(np.bincount(self.sample.cell * size + group, values, cells * size).reshape(cells, size))
 
-    def errors(self, also_held: Floats | None = None) -> tuple[Floats, Floats]:
+    def errors(self) -> tuple[Floats, Floats]:
         """The coefficients' errors as two sets of columns, each to be scaled by a standard normal number.
 
         The first has a column for each block of time: what that block pulls the fit by (a wild cluster
@@ -170,14 +186,23 @@ class Regression:
         shares = self._by_cell_and(sample.block, BLOCKS, weight) / self.counts[:, None]
         blocks = np.count_nonzero(shares.sum(axis=0))
         widening = np.sqrt(blocks / max(blocks - 2.7, 1))  # near Student's t over z, with Bessel's correction
-        spare = max(len(self.counts) - np.einsum("cp,pc->", self._design, self._gain), 1)
-        lack_of_fit = max(np.sum(self.trust * self._left**2) / spare - np.median(self._sampling), 0)
-        unseen = np.sqrt(self._sampling * (shares**2).sum(axis=1) + lack_of_fit)
-        untouched = np.eye(len(self.coefficients)) - self._gain @ self._design
-        rest = [self._gain * unseen, untouched @ self.prior.free, untouched @ self.prior.held]
-        if also_held is not None:
-            rest.append(untouched @ also_held)
+        variance = self._sampling * (shares**2).sum(axis=1)
+        leverage = np.einsum("cp,pc->c", self._design, self._gain)
+        excess = self._left**2 - (1 - leverage) * (variance + (pull**2).sum(axis=1))
+        lack_of_fit = max(self._weight @ excess / max(self._weight @ (1 - leverage), self._weight.mean()), 0)
+        unseen = np.sqrt(variance + lack_of_fit)
+        rest = [self._gain * unseen, self.error_from(self.prior.free), self.error_from(self.prior.held)]
+        by_family = np.bincount(
+            sample.family * BLOCKS + sample.block,
+            sample.drift / np.bincount(sample.family)[sample.family],
+            (sample.family.max() + 1) * BLOCKS,
+        )
+        pull += by_family.reshape(-1, BLOCKS)[sample.cell_family]
         return widening * self._gain @ pull, np.hstack(rest)
+
+    def error_from(self, departures: Floats) -> Floats:
+        """What the fit would miss of these departures of the true coefficients from the prior's mean."""
+        return floats(departures - self._gain @ (self._design @ departures))
 
     def held_out(self) -> Floats:
         """Each reading's relative error under a fit that left out its quarter of the blocks."""
@@ -193,7 +218,7 @@ class Regression:
             errors[fold == index] = sample.residual(self.prior.mean + gain @ (left + from_prior))[
                 fold == index
             ]
-        return errors
+        return errors + sample.drift
 
 
 def typical_error(errors: Floats) -> float | None:

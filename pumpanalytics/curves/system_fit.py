@@ -146,7 +146,10 @@ def regress_system(
     static_m: float | None,
     static_sd: float = _DECLARED_SD,
 ) -> tuple[UncertainCurve, Regression]:
-    """Static head and friction at the reference flow. `blocks`: of the running readings, then the stopped ones."""
+    """Static head, and friction at the reference flow. The last column of errors is doubt about the square law.
+
+    `blocks` are those of the running readings, then of the stopped ones.
+    """
     usual_m, stops, cells = readings.usual_m, len(readings.stopped_m), readings.cells
     flow = np.concatenate([readings.flow_m3h, np.zeros(stops)])
     sample = Sample(
@@ -165,10 +168,9 @@ def regress_system(
     coefficients = regression.coefficients
     if coefficients[1] < 0:
         coefficients = pinned(coefficients, regression.covariance, 1, 0.0)[0]
-    by_block, rest = regression.errors(also_held=_shape_doubt(coefficients[1]))
-    return UncertainCurve.of(
-        coefficients, regression.coefficients, by_block, compressed(rest), _STREAM
-    ), regression
+    by_block, rest = regression.errors()
+    rest = np.hstack([compressed(rest), regression.error_from(_shape_doubt(coefficients[1]))])
+    return UncertainCurve.of(coefficients, regression.coefficients, by_block, rest, _STREAM), regression
 
 
 def _regress(
@@ -179,13 +181,14 @@ def _regress(
     blocks = np.concatenate([time_blocks(signals, rows) for rows in (readings.rows, readings.stopped_rows)])
     curve, regression = regress_system(readings, blocks, usual_m3h, static_m)
     held_out = regression.held_out()[: len(readings)]
+    from_week = readings.within_weeks(held_out, np.ones(len(readings), dtype=bool))
     estimate = _estimate(fit, curve.with_meters(_POWERS, errors.flow, GAUGE, errors.head), usual_m3h, high)
     return replace(
         estimate,
         fit=replace(estimate.fit, observed_m3h=(low, high)),
         readings=readings,
         error=typical_error(held_out),
-        holds=bool(np.mean(np.abs(held_out) < _NEAR) >= _LEAST_NEAR),
+        holds=bool(np.mean(np.minimum(np.abs(held_out), np.abs(from_week)) < _NEAR) >= _LEAST_NEAR),
     )
 
 

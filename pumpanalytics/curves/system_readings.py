@@ -69,7 +69,7 @@ class SystemReadings:
     def _at_one_speed(self, among: Bools) -> bool:
         return is_logged(self.speed[among]) and spread(self.speed[among & (self.speed > 0)]) < _ONE_SPEED
 
-    def _within_weeks(self, values: Floats, among: Bools) -> Floats:
+    def within_weeks(self, values: Floats, among: Bools) -> Floats:
         """Less each week's mean: slow wear or fouling moves the point too, but is no valve."""
         week, values = self.week[among], values[among]
         known = np.isfinite(values)
@@ -81,13 +81,13 @@ class SystemReadings:
         among = among & np.isfinite(values)
         if not among.any():
             return np.nan
-        flow, values = self._within_weeks(self.nearby_m3h, among), self._within_weeks(values, among)
+        flow, values = self.within_weeks(self.nearby_m3h, among), self.within_weeks(values, among)
         low, high = np.quantile(flow, [0.2, 0.8])
         return float(np.median(values[flow >= high]) - np.median(values[flow <= low])) / self.usual_m
 
     def _is_wide(self, among: Bools) -> bool:
         high_m3h = float(np.quantile(self.nearby_m3h[among], 0.9))
-        return spread(self._within_weeks(self.nearby_m3h, among)) >= 0.75 * WIDE_SPAN * high_m3h
+        return spread(self.within_weeks(self.nearby_m3h, among)) >= 0.75 * WIDE_SPAN * high_m3h
 
     @cached_property
     def traces_pump(self) -> bool:
@@ -115,7 +115,10 @@ class SystemReadings:
         keys = np.minimum(by_flow, 999).astype(np.int64)
         if not self.beyond_valve:
             for key in np.unique(self.pumps):
-                if self._at_one_speed(among := self.pumps == key):
+                among = self.pumps == key
+                if self._at_one_speed(among) and not (
+                    self._is_wide(among) and self._rise(self.head_m, among) > 0
+                ):
                     keys[among] = 1000 + key
         return renumbered(keys)
 

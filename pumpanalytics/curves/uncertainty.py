@@ -15,6 +15,8 @@ from pumpanalytics.workspace.channels import Channels
 Z_90 = 1.6449
 _LEVEL_FLOW_SD = 0.03  # a wet well's area is seldom known better
 _CURRENT_POWER_SD = 0.06  # voltage and power factor are assumed
+LOSSES_SD = 0.012  # of shaft power: motor and drive losses are modelled, not measured
+POWER_SD_BY_SPEED = 0.08  # what the power law and those losses may miss, for each unit of speed
 _HEAD_ROLES = ("head", "discharge_pressure")
 
 # The first columns of every curve's errors have one cause for all of them: the blocks of time, and

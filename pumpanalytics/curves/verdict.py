@@ -1,15 +1,15 @@
 """Whether a log shows a pump's curve, and if not, why not."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from pumpanalytics.curves.duty import Duty, Equations
 from pumpanalytics.curves.forms import HeadForm
-from pumpanalytics.curves.joint import of_pump
+from pumpanalytics.curves.joint import CELL_WIDTH, of_pump
 from pumpanalytics.curves.regression import Regression, robust_sd
-from pumpanalytics.physics.arrays import Floats, Ints
+from pumpanalytics.physics.arrays import Bools, Floats, Ints
 
 Obstacle = Literal["no_head", "inseparable", "narrow", "not_falling", "scattered", "friction", "impossible"]
 
@@ -28,67 +28,64 @@ class Verdict:
     hours: float
 
 
-def describe(
-    duty: Duty,
-    index: int,
-    columns: Ints,
-    flow_m3h: Floats,
-    obstacle: Obstacle | None,
-    span: float | None = None,
-) -> Verdict:
+def describe(duty: Duty, index: int, columns: Ints, flow_m3h: Floats, obstacle: Obstacle | None) -> Verdict:
     """The range of a pump's steps in these columns of the duty."""
     speed = duty.speed[index, columns]
     low, high = np.quantile(flow_m3h[index, columns] / speed, [0.005, 0.995]).tolist()
     slow, fast = np.quantile(speed, [0.005, 0.995]).tolist()
     hours = float(duty.hours[np.isfinite(flow_m3h[index] + duty.speed[index])].sum())
-    return Verdict(obstacle, (low, high), (slow, fast), 1 - low / high if span is None else span, hours)
+    return Verdict(obstacle, (low, high), (slow, fast), 1 - low / high if high else 0.0, hours)
 
 
 def judge(
     duty: Duty, equations: Equations, flow_m3h: Floats, fit: Regression, index: int, form: HeadForm
 ) -> Verdict:
-    """`fit` leaves every pump's curve free."""
+    """`fit` leaves the pump's curve free."""
     own = equations.members[index]
     with np.errstate(invalid="ignore"):
-        rated = np.where(own, (flow_m3h[index] / duty.speed[index])[equations.column], 0)
-    cell_m3h = fit.cell_means(rated)
-    visited = cell_m3h > 0
-    held = visited & (fit.trust > 0.3) & (fit.counts > (2.2 if own.sum() >= _ROWS_OF_A_LOG else 0.3))
-    held = held if held.any() else visited
-    if not held.any():
-        return describe(duty, index, equations.column[own], flow_m3h + 1e-6, "narrow", 0.0)
-    low, high = cell_m3h[held].min(), cell_m3h[held].max()
-    believed = own & held[fit.sample.cell] & (fit.screening.weight > 0.2)
-    believed = believed if believed.any() else own
-    span = float(1 - low / high)
+        cell_m3h = fit.cell_means(np.where(own, (flow_m3h[index] / duty.speed[index])[equations.column], 0))
+    held = (cell_m3h > 0) & (fit.trust > 0.2) & (fit.counts > (2.2 if own.sum() >= _ROWS_OF_A_LOG else 0.3))
+    believed = held[fit.sample.cell] & (fit.screening.weight > 0.2)
+    if not believed.any():
+        return describe(duty, index, equations.column[own], flow_m3h, "scattered")
+    low, high = float(cell_m3h[held].min()), float(cell_m3h[held].max())
+    verdict = describe(
+        duty,
+        index,
+        equations.column[believed],
+        flow_m3h,
+        _obstacle(fit, index, form, own, equations.shared, low, high),
+    )
+    # Single readings reach further than the cells' means, but beyond half a cell that is their noise.
+    margin = CELL_WIDTH / 2 * form.reference_m3h
+    least, most = verdict.observed_m3h
+    observed = (min(max(least, low - margin), low), max(min(most, high + margin), high))
+    return replace(verdict, observed_m3h=observed, span=1 - low / high)
 
+
+def _obstacle(
+    fit: Regression, index: int, form: HeadForm, own: Bools, shared: Bools, low: float, high: float
+) -> Obstacle | None:
     coefficients, covariance = (
         fit.coefficients[of_pump(index)],
         fit.covariance[of_pump(index), of_pump(index)],
     )
     start, middle, end = form.terms(np.array([low, (low + high) / 2, high])).T
-    head_m = float(coefficients @ middle)
-    drop_m = float(coefficients @ (start - end))
-    obstacle: Obstacle | None = None
-    if (
-        not _is_separable(duty, equations, index)
-        or middle @ covariance @ middle > (_GREATEST_LEVEL_SD * head_m) ** 2
-    ):
-        obstacle = "inseparable" if equations.shared[own].any() else "scattered"
-    if not equations.shared[own].any() or obstacle is None:
-        scatter = robust_sd(fit.sample.residual(fit.coefficients)[own])
-        if span < LEAST_SPAN:
-            obstacle = "narrow"
-        elif drop_m < _LEAST_DROP * head_m or coefficients[0] < 0.5 * head_m:
-            obstacle = "not_falling"
-        elif drop_m < max(4 * np.sqrt((start - end) @ covariance @ (start - end)), 2.5 * scatter * head_m):
-            obstacle = "scattered"
-    return describe(duty, index, equations.column[believed], flow_m3h, obstacle, span)
+    head_m, drop_m = float(coefficients @ middle), float(coefficients @ (start - end))
+    if shared[own].any() and middle @ covariance @ middle > (_GREATEST_LEVEL_SD * head_m) ** 2:
+        return "inseparable"
+    if low > (1 - LEAST_SPAN) * high:
+        return "narrow"
+    if drop_m < _LEAST_DROP * head_m or coefficients[0] < 0.5 * head_m:
+        return "not_falling"
+    scatter_m = head_m * robust_sd(fit.sample.residual(fit.coefficients)[own])
+    drop_sd = np.sqrt((start - end) @ covariance @ (start - end))
+    return "scattered" if drop_m < max(4 * drop_sd, 2.5 * scatter_m) else None
 
 
-def _is_separable(duty: Duty, equations: Equations, index: int) -> bool:
+def is_separable(duty: Duty, equations: Equations, index: int) -> bool:
     """Whether the pump ran in enough different company, or at enough different speeds, to be told from the rest."""
-    if not equations.shared.any():
+    if not equations.shared[equations.members[index]].any():
         return True
     speeds = np.where(equations.members, duty.speed[:, equations.column], 0)
     speeds = speeds / speeds.max(axis=0)
