@@ -8,5 +8,8 @@ os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 os.environ["PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY"] = "false"
 
 from .definitions import backfill, monthly_statement, nightly
+from .log_filter import hide_explained_tracebacks
+
+hide_explained_tracebacks()
 
 __all__ = ["backfill", "monthly_statement", "nightly"]

@@ -5,9 +5,11 @@ import hashlib
 import re
 import signal
 import socket
-import sys
+import threading
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -16,13 +18,15 @@ from uuid import UUID
 from prefect import Flow, get_client
 from prefect.client.orchestration import PrefectClient
 from prefect.client.schemas.filters import FlowRunFilter
+from prefect.client.schemas.objects import State
 from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.settings import get_current_settings
-from prefect.states import Cancelled, Crashed, State
+from prefect.states import Cancelled, Crashed
 from prefect.types.entrypoint import EntrypointType
 
-from pumpanalytics.errors import WorkspaceError
+from pumpanalytics.errors import PumpAnalyticsError, WorkspaceError
+from pumpanalytics.pipeline.faults import brief
 from pumpanalytics.store.layout import OutputFolder
 from pumpanalytics.store.locks import holding
 from pumpanalytics.version import __version__
@@ -31,6 +35,8 @@ from pumpanalytics.workspace import Workspace
 from .definitions import backfill, monthly_statement, nightly
 from .due import last_done, mark_done, next_time, schedule_zone
 from .server import local_server
+
+_POLL_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -49,29 +55,44 @@ def serve(
     def refuse() -> None:
         raise WorkspaceError(f"Another `pumpanalytics schedule` is serving {out.root}. Stop that one first.")
 
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until Prefect's runner sets its own
-    with suppress(KeyboardInterrupt), holding(out.lock("schedule"), refuse), _server(out, port, tell):
-        asyncio.run(_serve(workspace, out, _timetable(workspace, out, cron, datetime.now(UTC)), tell))
+    def until_stopped() -> None:
+        with holding(out.lock("schedule"), refuse), _server(out, port, stop, tell):
+            if not stop.is_set():
+                asyncio.run(_serve(workspace, out, _timetable(workspace, out, cron), stop, tell))
+
+    # An exception raised by a signal handler can be swallowed anywhere, and a flag cannot. Prefect's runner
+    # would put its own handler in place of these if it ran in the main thread.
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    with ThreadPoolExecutor(1) as thread:
+        serving = thread.submit(until_stopped)
+        while not serving.done():
+            time.sleep(_POLL_S)  # on Windows, no signal would interrupt a plain wait
+        serving.result()
 
 
 @contextmanager
-def _server(out: OutputFolder, port: int | None, tell: Callable[[str], object]) -> Iterator[None]:
+def _server(
+    out: OutputFolder, port: int | None, stop: threading.Event, tell: Callable[[str], object]
+) -> Iterator[None]:
     if get_current_settings().api.url:
         tell("Using the Prefect server that is configured.")
         yield
         return
     tell("Starting a Prefect server.")
-    with local_server(out.store / "prefect", port) as url:
+    with local_server(out.store / "prefect", port, stop) as url:
         tell(f"Its pages are at {url}")
         yield
 
 
-def _timetable(workspace: Workspace, out: OutputFolder, cron: str, now: datetime) -> list[_Served]:
+def _timetable(workspace: Workspace, out: OutputFolder, cron: str) -> list[_Served]:
     """The first nightly run is due at once, and the first statement at its time."""
     zone, statement_cron = (
         schedule_zone(workspace.settings),
         workspace.settings.schedule.statement_cron or None,
     )
+    now = datetime.now(UTC)
     if last_done(out, "statement") is None:
         mark_done(out, "statement", now)
 
@@ -87,7 +108,11 @@ def _timetable(workspace: Workspace, out: OutputFolder, cron: str, now: datetime
 
 
 async def _serve(
-    workspace: Workspace, out: OutputFolder, timetable: list[_Served], tell: Callable[[str], object]
+    workspace: Workspace,
+    out: OutputFolder,
+    timetable: list[_Served],
+    stop: threading.Event,
+    tell: Callable[[str], object],
 ) -> None:
     # The limit is this process's own. One on the deployment would stay taken after a hard kill.
     runner, zone = Runner(limit=1), schedule_zone(workspace.settings)
@@ -114,7 +139,20 @@ async def _serve(
                 coming = next_time(served.cron, zone, datetime.now(UTC))
                 tell(f"Next {served.name}: {coming:%Y-%m-%d %H:%M} {zone.key} ({served.cron}).")
     tell("Stop with Ctrl+C.")
-    await runner.start()
+    await _run_until(stop, runner)
+
+
+async def _run_until(stop: threading.Event, runner: Runner) -> None:
+    polling = asyncio.create_task(runner.start())
+    while not polling.done():
+        await asyncio.wait([polling], timeout=_POLL_S)
+        if stop.is_set() and runner.started:
+            await runner.astop()
+    if (error := polling.exception()) and not stop.is_set():
+        raise PumpAnalyticsError(
+            f"The schedule has stopped, as it lost its Prefect server ({brief(error)}). "
+            "Start it again, and it catches up."
+        )
 
 
 async def _close_leftovers(client: PrefectClient, deployment_id: UUID) -> None:

@@ -23,7 +23,7 @@ _STOP_TIMEOUT_S = 20
 
 
 @contextmanager
-def local_server(home: Path, port: int | None) -> Iterator[str]:
+def local_server(home: Path, port: int | None, stop: threading.Event) -> Iterator[str]:
     """Start it with its records in `home`, and point this process and its children at it. Yields its URL."""
     port = _choose_port(port)
     url, log = f"http://{_HOST}:{port}", home / "server.log"
@@ -40,7 +40,7 @@ def local_server(home: Path, port: int | None) -> Iterator[str]:
             env=os.environ | own,
         )
     try:
-        _await_health(server, url, log)
+        _await_health(server, url, log, stop)
         with temporary_settings({PREFECT_API_URL: f"{url}/api"}):
             yield url
     finally:
@@ -87,14 +87,15 @@ def _choose_port(asked: int | None) -> int:
     raise WorkspaceError(f"Port {asked} is in use or forbidden. Give another with --port, or leave that out.")
 
 
-def _await_health(server: "subprocess.Popen[bytes]", url: str, log: Path) -> None:
+def _await_health(server: "subprocess.Popen[bytes]", url: str, log: Path, stop: threading.Event) -> None:
     deadline = time.monotonic() + _START_TIMEOUT_S
     with httpx.Client(trust_env=False) as client:
         while server.poll() is None and time.monotonic() < deadline:
             with suppress(httpx.TransportError):
                 if client.get(f"{url}/api/health").is_success:
                     return
-            time.sleep(0.25)
+            if stop.wait(0.25):
+                return
     raise WorkspaceError(
         f"The Prefect server did not start; {log} says why. If its records are damaged, delete {log.parent}, "
         "which holds no results."

@@ -10,6 +10,7 @@ from prefect.client.schemas.objects import State, TaskRun
 from prefect.futures import PrefectFuture
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
+from pumpanalytics.errors import StationError
 from pumpanalytics.pipeline import Run
 from pumpanalytics.pipeline.run import analyse
 from pumpanalytics.pipeline.types import Job, Outcome, Watch
@@ -18,7 +19,7 @@ T = TypeVar("T")
 Analyse = Callable[[Job, Watch], Outcome]
 
 
-class StationFailed(Exception):
+class StationFailed(StationError):
     """Shows a station's task as failed, and carries its outcome to the commit all the same."""
 
     def __init__(self, outcome: Outcome) -> None:
@@ -27,6 +28,9 @@ class StationFailed(Exception):
 
     def __str__(self) -> str:
         return str(self.outcome.message)
+
+    def __repr__(self) -> str:
+        return f"StationFailed({self})"
 
 
 def analyse_stations(run: Run) -> list[Outcome]:

@@ -19,6 +19,7 @@ from pumpanalytics.workspace.operations import (
 
 RETRY_PAUSES_S = (2.0, 10.0)
 _ASSET = AppriseAsset(app_id="pumpanalytics", app_desc="pumpanalytics")
+logging.getLogger("apprise").propagate = False  # it quotes addresses with their secrets
 
 
 @dataclass(frozen=True)

@@ -121,7 +121,7 @@ class _Process:
         )
 
 
-class _StageFailed(Exception):
+class _StageFailed(StationError):
     """Shows a watcher that a stage raised. The worker itself deals with the exception."""
 
 

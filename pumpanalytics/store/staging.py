@@ -51,6 +51,11 @@ class Staging:
     def add_phrases(self, values: Iterable[object]) -> None:
         self._texts.update((str(value), value) for value in values if isinstance(value, Text))
 
+    def tables(self) -> dict[str, pl.DataFrame]:
+        """Every table of the results, with the rows added so far."""
+        schemas = _schemas().items()
+        return {name: pl.concat([schema.to_frame(), *self._frames.get(name, ())]) for name, schema in schemas}
+
     def write(self, path: Path) -> None:
         tables = {name: pl.concat(frames) for name, frames in self._frames.items()}
         if phrases := [phrase_row(text, self._source) for text in self._texts.values()]:
