@@ -65,6 +65,7 @@ class Plot:
     caption: str = ""
     from_zero: bool = True
     y_limits: tuple[float, float] | None = None
+    x_limits: tuple[float, float] | None = None
 
     @property
     def drawn(self) -> list[Series]:

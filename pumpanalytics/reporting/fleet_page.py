@@ -20,6 +20,7 @@ from pumpanalytics.reporting.file_names import station_page
 from pumpanalytics.reporting.labels import VERDICT_TONES, VERDICTS
 from pumpanalytics.reporting.measures import KWH, Measure, amount, in_proportion, span, supported
 from pumpanalytics.reporting.sections.findings import finding_title, needing_attention
+from pumpanalytics.reporting.sections.options import PLANNING_FIGURE, outlay
 from pumpanalytics.reporting.sections.savings import measured, yearly_saving
 from pumpanalytics.reporting.sections.summary import last_logged, present_running
 from pumpanalytics.reporting.station_results import Row, StationResults
@@ -178,23 +179,27 @@ def _opportunities(chances: list[_Entry], currency: str | None) -> list[Block]:
         Measure(say("Payback"), "number", say("years"), digits=2),
         Measure(say("Net present value"), "number", currency or "", digits=2),
     ]
+    notes = [say("Predicted, not measured. The greatest energy saving comes first.")]
+    if by_value:
+        notes = [say("Predicted, not measured. The greatest net present value comes first.")]
     rows = []
     for station, row in sorted(
         chances, key=lambda entry: -entry[1]["npv" if by_value else "annual_saved_kwh"]
     ):
-        saving = yearly_saving(row)
-        cost, outlay, npv = (
-            _money(value, station, currency)
-            for value in (in_proportion(row["annual_saved_cost"], *saving), row["investment"], row["npv"])
+        saving, option = yearly_saving(row), station.rows("predictions", scenario=row["scenario"])[0]
+        cost = _money(in_proportion(row["annual_saved_cost"], *saving), station, currency)
+        npv = _money(
+            row["npv"] and supported(row["npv"], option["npv_low"], option["npv_high"]), station, currency
         )
-        energy = [supported(*saving), span(*saving[1:])]
-        rows.append(
-            [_link(station, "options"), row["scenario"], cost, *energy, outlay, row["payback_years"], npv]
-        )
-    order = say("Predicted, not measured. The greatest net present value comes first.")
-    if not by_value:
-        order = say("Predicted, not measured. The greatest energy saving comes first.")
-    return [Table(columns, rows, searchable=len(rows) >= _SEARCHABLE_FROM), Paragraph(order, quiet=True)]
+        price = outlay(option, station.currency if currency is None else "")
+        figures = [cost, supported(*saving), span(*saving[1:]), price, row["payback_years"], npv]
+        rows.append([_link(station, "options"), row["scenario"], *figures])
+        if option["cost_assumed"] and option["investment"]:
+            notes[1:] = [PLANNING_FIGURE]
+    return [
+        Table(columns, rows, searchable=len(rows) >= _SEARCHABLE_FROM),
+        Paragraph(join(notes), quiet=True),
+    ]
 
 
 def _alerts(stations: Sequence[StationResults]) -> list[_Entry]:

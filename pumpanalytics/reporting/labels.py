@@ -12,6 +12,7 @@ class Labels(dict[str, str]):
 
 
 PERIODS = Labels(baseline=say("Baseline"), reporting=say("Reporting"))
+RETROFIT_PERIODS = Labels(baseline=say("Before the retrofit"), reporting=say("After the retrofit"))
 VERDICTS = Labels(
     verified=say("Saving verified"),
     inconclusive=say("Inconclusive"),
@@ -73,7 +74,16 @@ FINDING_KINDS = Labels(
     out_of_range=say("Out of range"),
     implausible=say("Implausible readings"),
     flow_while_off=say("Flow with no pump running"),
-    unreadable=say("Unreadable file"),
+    unreadable=say("Unreadable data"),
+    unit_mismatch=say("Unit in doubt"),
+    status_mismatch=say("Run status in doubt"),
+    clock=say("Clock in doubt"),
+    counter_reset=say("Counter reset"),
+    counter_rollover=say("Counter rolled over"),
+    counter_mismatch=say("Counter and meter disagree"),
+    catalogue_mismatch=say("Catalogue and log disagree"),
+    overlap=say("Files overlap"),
+    unlisted=say("File no longer listed"),
     stale=say("No new data"),
     wear=say("Wear"),
     pipe_resistance=say("Rising pipe resistance"),

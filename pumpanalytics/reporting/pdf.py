@@ -1,7 +1,6 @@
 """A document as a PDF, set by Typst from the same words and chart specs as the page."""
 
 import json
-import re
 from functools import cache
 from importlib.resources import files
 
@@ -15,7 +14,6 @@ from pumpanalytics.reporting.wording import Worded, word_document
 
 _WIDTHS_PX = {1: 740, 2: 358}  # by the charts abreast; both bring 12 px labels to 8 pt
 _PLOT_HEIGHT_PX = 200
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def render_pdf(document: Document, voice: ReportVoice) -> bytes:
@@ -37,13 +35,12 @@ def _draw(charts: list[Worded], voice: ReportVoice) -> None:
             spec = chart.pop("spec") | {"width": _WIDTHS_PX[len(row)]}
             if "x" in spec["encoding"]:  # a plot, whose height is free
                 spec["height"] = _PLOT_HEIGHT_PX
-            svg = vl_convert.vegalite_to_svg(
+            chart["svg"] = vl_convert.vegalite_to_svg(
                 spec,
                 allowed_base_urls=[],
                 format_locale=formats["formatLocale"],
                 time_format_locale=formats["timeFormatLocale"],
             )
-            chart["svg"] = _NOT_IN_XML.sub(" ", svg)
 
 
 @cache

@@ -3,7 +3,7 @@
 from pumpanalytics.reporting.blocks import Document, Link
 from pumpanalytics.reporting.file_names import FLEET_PAGE
 from pumpanalytics.reporting.sections.condition import condition_section
-from pumpanalytics.reporting.sections.curves import curves_section
+from pumpanalytics.reporting.sections.curves import curves_section, drive_studies_section
 from pumpanalytics.reporting.sections.duty import duty_section
 from pumpanalytics.reporting.sections.energy import energy_section
 from pumpanalytics.reporting.sections.findings import findings_section
@@ -18,13 +18,14 @@ from pumpanalytics.text import say
 
 SECTIONS = (
     findings_section,
+    savings_section,
+    gap_section,
     curves_section,
     energy_section,
     duty_section,
     options_section,
-    savings_section,
-    gap_section,
     condition_section,
+    drive_studies_section,
     quality_section,
     method_section,
 )

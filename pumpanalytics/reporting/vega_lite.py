@@ -37,7 +37,7 @@ _ZOOM = {
 }
 
 
-def chart_spec(chart: Chart, voice: ReportVoice, height_px: int = 280) -> Spec:
+def chart_spec(chart: Chart, voice: ReportVoice, height_px: int) -> Spec:
     """The spec, as wide as its container. `usermeta` holds the titles of the tooltips' lines."""
     drawn = _plot(chart, voice, height_px) if isinstance(chart, Plot) else _bars(chart, voice)
     zoomed = {"encodings": ["x", "y"] if isinstance(chart, Plot) and not chart.x.is_time else ["x"]}
@@ -61,9 +61,11 @@ def locales(voice: ReportVoice) -> Spec:
 
 def _plot(plot: Plot, voice: ReportVoice, height_px: int) -> Spec:
     x, y = _position(plot.x, voice), _position(plot.y, voice)
-    x["scale"] |= {} if plot.x.is_time else {"zero": False, "nice": False}
+    x["scale"] |= {"padding": 5} if plot.x.is_time else {"zero": False, "nice": False}
+    if plot.x_limits:
+        x["scale"] |= {"domain": _shown(plot.x_limits, plot.x, voice)}
     y["scale"] |= {"zero": plot.from_zero}
-    y["axis"] |= {"tickCount": 6}
+    y["axis"] |= {"tickCount": 5, "labelFlush": True}
     if plot.y_limits:
         y["scale"] |= {"domain": _shown(plot.y_limits, plot.y, voice), "nice": True}
     layers = [layer for series in plot.drawn for layer in _series(series, plot, voice)]
@@ -166,7 +168,10 @@ def _row_marks(chart: Bars, x: Spec) -> Iterable[Spec]:
         diamond = {"type": "point", "shape": "diamond", "fill": "white", "size": 70, "opacity": 1}
         tips = [{"field": "marker", "type": "quantitative", "format": ",.3~r"}]
         encoding = {"x": {"field": "marker", **x}, "tooltip": tips}
-        yield {"mark": mark | diamond | {"stroke": INK, "strokeWidth": 1.3}, "encoding": encoding}
+        yield {
+            "mark": diamond | {"stroke": INK, "strokeWidth": 1.3, "yOffset": 8, "clip": True},
+            "encoding": encoding,
+        }
 
 
 def _row_words(with_notes: bool) -> Iterable[Spec]:
@@ -178,7 +183,7 @@ def _row_words(with_notes: bool) -> Iterable[Spec]:
 
 
 def _position(measure: Measure, voice: ReportVoice) -> Spec:
-    axis: Spec = {"title": voice.title(measure), "tickCount": {"expr": "max(3, ceil(width / 85))"}}
+    axis: Spec = {"title": voice.title(measure), "tickCount": {"expr": "max(3, min(7, ceil(width / 85)))"}}
     if not measure.is_time:
         whole = {"tickMinStep": 1} if measure.kind == "count" else {}
         return {"type": "quantitative", "axis": axis | whole | {"format": ",~r"}, "scale": {}}

@@ -15,6 +15,8 @@ UNKNOWN = "–"
 
 # In strftime's codes, which the charts read too. No language gets a date that can be read in two ways.
 _DAY_PATTERNS = {"en": "%-d %b %Y", "uk": "%d.%m.%Y"}
+# XML cannot hold these, and the chart library aborts the process on one.
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _PLURAL_FORMS = ("one", "few", "many", "other")
 
 
@@ -42,7 +44,7 @@ class ReportVoice(Voice):
         self.time_patterns = {"day": day, "month": "%b %Y", "moment": f"{day} %H:%M"}
 
     def __call__(self, text: str) -> str:
-        return self.fill(text.template, text.values) if isinstance(text, Text) else text
+        return _CONTROL.sub(" ", self.fill(text.template, text.values) if isinstance(text, Text) else text)
 
     def translate(self, template: str) -> str:
         return self._translations.get(template, template)

@@ -54,9 +54,9 @@ def _block(block: Block, voice: ReportVoice) -> Worded:
         case Table():
             return _table(block, voice)
         case Plot() | Bars():
-            return _charts([block], voice, height_px=280)
+            return _charts([block], voice)
         case blocks.Charts(items):
-            return _charts(items, voice, height_px=240)
+            return _charts(items, voice)
         case blocks.Details(title, inner):
             return {"kind": "details", "title": voice(title), "parts": _blocks(inner, voice)}
         case blocks.Figures(figures):
@@ -136,7 +136,9 @@ def _cell(value: Any, measure: Measure, places: int | None, voice: ReportVoice) 
     return {"text": UNKNOWN, "rank": ""}
 
 
-def _charts(charts: Sequence[Chart], voice: ReportVoice, height_px: int) -> Worded:
+def _charts(charts: Sequence[Chart], voice: ReportVoice) -> Worded:
+    drawn = [chart for chart in charts if _has_marks(chart)]
+    height_px = 300 if len(drawn) == 1 else 250
     parts = [
         {
             "title": voice(chart.title),
@@ -144,8 +146,7 @@ def _charts(charts: Sequence[Chart], voice: ReportVoice, height_px: int) -> Word
             "legend": _legend(chart, voice),
             "spec": chart_spec(chart, voice, height_px),
         }
-        for chart in charts
-        if _has_marks(chart)
+        for chart in drawn
     ]
     return {"kind": "charts", "parts": parts}
 

@@ -4,7 +4,7 @@ from pumpanalytics.reporting.blocks import Block, Charts, Details, Facts, Paragr
 from pumpanalytics.reporting.charts import INK, ORANGE, Line, Plot, Points, Series, colour
 from pumpanalytics.reporting.measures import FLOW, KWH, Measure
 from pumpanalytics.reporting.station_results import Row, StationResults
-from pumpanalytics.text import say
+from pumpanalytics.text import join, say
 
 _GAINS = {
     "constant_pressure": say("Constant pressure"),
@@ -16,13 +16,21 @@ _GAINS = {
 def duty_section(station: StationResults) -> Section:
     if not (duty := station.row("duty_summary")):
         return Section("duty", say("Duty"), [])
-    flows = say(
-        "The flow runs from {least:flow} to {peak:flow}, with a mean of {mean:flow}.",
-        **{name: duty[f"{name}_flow_m3h"] for name in ("least", "mean", "peak")},
-    )
+    flows = {name: duty[f"{name}_flow_m3h"] for name in ("least", "mean", "peak")}
+    if duty["flow_basis"] == "pumped":
+        words = [
+            say("The pumped flow runs from {least:flow} to {peak:flow}, with a mean of {mean:flow}.", **flows)
+        ]
+    else:
+        words = [
+            say("The demand runs from {least:flow} to {peak:flow}, with a mean of {mean:flow}.", **flows)
+        ]
+    if station.row("station_summary", period="reporting"):
+        words.append(say("This is the duty before the retrofit."))
+    elif duty["guide_message"] and station.row("recommendations", verdict="measure") is None:
+        words.append(duty["guide_message"])
     blocks: list[Block] = [
-        Paragraph(flows),
-        *([Paragraph(duty["guide_message"])] if duty["guide_message"] else []),
+        Paragraph(join(words)),
         Charts([_duration(station, duty), _specific_energy(station)]),
         Details(say("Sizing new pumps for this duty"), [_sizing(duty), _choices(station), _gains(station)]),
     ]
@@ -37,7 +45,7 @@ def _duration(station: StationResults, duty: Row) -> Plot:
         Line(say("Fitted exponential"), curve["time_share"], curve["fitted_m3h"], ORANGE, dashed=True),
     ]
     time = Measure(say("Time for which the flow is exceeded"), "share")
-    return Plot(say("Duration curve"), time, FLOW, series)
+    return Plot(say("Duration curve"), time, FLOW, series, x_limits=(0, 1))
 
 
 def _specific_energy(station: StationResults) -> Plot:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from pumpanalytics.reporting.blocks import Block, Charts, Heading, Section, Table
+from pumpanalytics.reporting.blocks import Block, Charts, Heading, Paragraph, Section, Table
 from pumpanalytics.reporting.charts import (
     BLUE,
     GREEN,
@@ -18,6 +18,7 @@ from pumpanalytics.reporting.charts import (
     Line,
     Plot,
 )
+from pumpanalytics.reporting.labels import RETROFIT_PERIODS
 from pumpanalytics.reporting.measures import KWH, Measure, amount
 from pumpanalytics.reporting.sections.calendar import DAY, unbroken
 from pumpanalytics.reporting.station_results import Row, StationResults
@@ -48,22 +49,29 @@ def energy_section(station: StationResults) -> Section:
     }
     blocks: list[Block] = []
     if periods:
-        names = {"baseline": say("Before the retrofit"), "reporting": say("After the retrofit")}
         named: dict[str, list[Row]] = {
-            names[key] if "reporting" in periods else say("As logged"): rows for key, rows in periods.items()
+            RETROFIT_PERIODS[key] if "reporting" in periods else say("As logged"): rows
+            for key, rows in periods.items()
         }
         blocks += [_split(named), _split_table(named)]
     blocks.append(_over_time(station))
     if pumps := _pumps(station):
-        blocks += [Heading(say("Each pump")), pumps]
+        basis = say(
+            "Efficiency and energy are those of steady running. Far from the best flow is under 70% or over "
+            "120% of it."
+        )
+        since = station.row("pump_indicators", period="reporting")
+        title = say("Each pump since the retrofit") if since else say("Each pump")
+        blocks += [Heading(title), pumps, Paragraph(basis, quiet=True)]
     return Section("energy", say("Energy"), blocks)
 
 
 def stacked(parts: Iterable[tuple[str, float | None]]) -> list[Bar]:
-    """The named parts, end to end."""
-    bars, level = [], 0.0
-    for part, size in parts:
-        if size and size > 0:
+    """The named parts, end to end, but for those too thin to see."""
+    sizes = [(part, size) for part, size in parts if size]
+    bars, level, total = [], 0.0, sum(size for _, size in sizes)
+    for part, size in sizes:
+        if size > total / 1000:
             name, tint = PARTS[part]
             bars.append(Bar(level, level + size, tint, name))
             level += size

@@ -10,9 +10,12 @@ from pumpanalytics.text import say
 
 CURRENT_DAYS = 7  # a finding still holds if it lasted into the log's last week
 _MOST_NOTICES, _MOST_ROWS = 5, 200
+_LOST_FILE = ("unreadable", "action")  # it holds until the file is mended, whatever its dates
 # These tell of the data, not of the plant.
 _DATA_KINDS = frozenset(
-    {"gap", "stuck", "spike", "out_of_range", "implausible", "flow_while_off", "unreadable", "stale"}
+    {"gap", "stuck", "spike", "out_of_range", "implausible", "flow_while_off", "unreadable", "stale", "clock"}
+    | {"unit_mismatch", "status_mismatch", "counter_reset", "counter_rollover", "counter_mismatch"}
+    | {"overlap", "unlisted"}
 )
 
 
@@ -41,7 +44,7 @@ def needing_attention(station: StationResults) -> list[Row]:
         row
         for row in station.rows("findings")
         if row["severity"] != "info"
-        and (since is None or row["until"] >= since or row["kind"] == "unreadable")
+        and (since is None or row["until"] >= since or (row["kind"], row["severity"]) == _LOST_FILE)
     ]
     current.sort(key=lambda row: row["until"], reverse=True)
     return sorted(current, key=lambda row: (row["severity"] != "action", -(row["yearly_kwh"] or 0)))
@@ -58,10 +61,11 @@ def finding_title(finding: Row) -> str:
 def findings_table(findings: list[Row]) -> list[Block]:
     """The latest first."""
     latest = sorted(findings, key=lambda row: row["until"], reverse=True)[:_MOST_ROWS]
+    is_brief = any(row["until"] - row["since"] < timedelta(hours=20) for row in latest)
     columns = [
         Measure(say("Finding")),
-        Measure(say("From"), "day"),
-        Measure(say("To"), "day"),
+        Measure(say("From"), "moment" if is_brief else "day"),
+        Measure(say("To"), "moment" if is_brief else "day"),
         Measure(say("What happened")),
     ]
     rows = [[finding_title(row), row["since"], row["until"], row["message"]] for row in latest]

@@ -1,12 +1,26 @@
 """The options for the station, compared."""
 
-from pumpanalytics.reporting.blocks import Block, Bullets, Details, Heading, Notice, Paragraph, Section, Table
+from pumpanalytics.reporting.blocks import (
+    Block,
+    Bullets,
+    Details,
+    Heading,
+    Notice,
+    Paragraph,
+    Ranked,
+    Section,
+    Table,
+)
 from pumpanalytics.reporting.charts import BLUE, GREEN, GREY, RED, Bar, BarRow, Bars
 from pumpanalytics.reporting.measures import KWH, Measure, amount, in_proportion, span, supported
 from pumpanalytics.reporting.sections.energy import PARTS, stacked
 from pumpanalytics.reporting.sections.savings import yearly_saving
 from pumpanalytics.reporting.station_results import Row, StationResults
 from pumpanalytics.text import join, say
+
+PLANNING_FIGURE = say(
+    "An outlay marked * is a planning figure. Get a quotation, and enter it as capital_cost."
+)
 
 
 def options_section(station: StationResults) -> Section:
@@ -20,8 +34,9 @@ def options_section(station: StationResults) -> Section:
         )
     if advice and options:
         blocks += [_savings(options, advice), *_money(options, advice), _energy(station, options)]
-    blocks += _refused([row for row in predictions if row["status"] != "ok"])
-    explained = [block for row in options for block in _explained(station, row)]
+    brief = [row for row in predictions if row["saved_kwh"] is not None and row not in options]
+    blocks += [_within_the_log(brief), *_refused([row for row in predictions if row["status"] != "ok"])]
+    explained = [block for row in options + brief for block in _explained(station, row)]
     blocks.append(Details(say("What each option does and assumes"), explained))
     return Section("options", say("Options"), blocks)
 
@@ -66,7 +81,7 @@ def _money(options: list[Row], advice: Row) -> list[Block]:
         Measure(say("Life-cycle cost"), "number", currency),
     ]
     rows = [_money_row(row) for row in options]
-    if advice["present_rank"] is not None:
+    if advice["present_life_cycle_cost"] is not None and advice["present_rank"] is not None:
         present = [say("Change nothing"), *[None] * (len(columns) - 2), advice["present_life_cycle_cost"]]
         rows.insert(advice["present_rank"] - 1, present)
     notes = [say("The tariff has no price, so no money is shown and the order rests on typical prices.")]
@@ -76,31 +91,53 @@ def _money(options: list[Row], advice: Row) -> list[Block]:
             say("In order of life-cycle cost over {years:year|years}, discounted at {rate:share}.", **terms)
         ]
     if any(row["cost_assumed"] and row["investment"] for row in options):
-        notes.append(
-            say("An outlay marked * is a planning figure. Get a quotation, and enter it as capital_cost.")
-        )
+        notes.append(PLANNING_FIGURE)
     return [Table(columns, rows), Paragraph(join(notes), quiet=True)]
 
 
+def outlay(option: Row, currency: str = "") -> Ranked | None:
+    if (cost := option["investment"]) is None:
+        return None
+    if cost and option["cost_assumed"]:
+        return Ranked(say("{cost}*", cost=amount(float(f"{cost:.2g}"), currency)), cost)
+    return Ranked(amount(cost, currency), cost)
+
+
 def _money_row(row: Row) -> list[object]:
-    saving, outlay = yearly_saving(row), row["investment"]
-    if outlay and row["cost_assumed"]:
-        outlay = say("{x:number}*", x=float(f"{outlay:.2g}"))
+    saving = yearly_saving(row)
     npv = None if row["npv"] is None else supported(row["npv"], row["npv_low"], row["npv_high"])
     cost = in_proportion(row["annual_saved_cost"], *saving)
-    figures = [supported(*saving), span(*saving[1:]), cost, outlay, row["payback_years"], npv]
+    figures = [supported(*saving), span(*saving[1:]), cost, outlay(row), row["payback_years"], npv]
     return [row["scenario"], *figures, row["irr"], row["life_cycle_cost"]]
 
 
 def _energy(station: StationResults, options: list[Row]) -> Bars:
     rows = []
     for name in (None, *(row["scenario"] for row in options)):
-        if parts := station.row("option_energy", scenario=name):
-            bars = stacked((part, parts.get(f"{part}_kwh")) for part in PARTS)
-            rows.append(
-                BarRow(name or say("Change nothing"), bars, note=amount(bars[-1].end if bars else 0, KWH))
-            )
+        if stored := station.row("option_energy", scenario=name):
+            parts = {part: stored.get(f"{part}_kwh") for part in PARTS}
+            if parts["friction"] is None:  # with no system curve, lift cannot be told from it
+                parts["water"] = parts.pop("lift")
+            total = amount(sum(filter(None, parts.values())), KWH)
+            rows.append(BarRow(name or say("Change nothing"), stacked(parts.items()), note=total))
     return Bars(say("Where the energy would go"), Measure(say("Electricity a year"), "energy"), rows)
+
+
+def _within_the_log(options: list[Row]) -> Table:
+    """For a log too short to make a year of."""
+    columns = [
+        Measure(say("Option")),
+        Measure(say("Used in the logged time"), "energy"),
+        Measure(say("It would have saved"), "energy"),
+        Measure(say("90% interval"), "range", KWH),
+        Measure(say("What the cube law would claim"), "energy", digits=2),
+    ]
+    rows = []
+    for row in options:
+        saving = row["saved_kwh"], row["saved_low_kwh"], row["saved_high_kwh"]
+        figures = [supported(*saving), span(*saving[1:]), row["cube_law_kwh"]]
+        rows.append([row["scenario"], row["baseline_kwh"], *figures])
+    return Table(columns, rows)
 
 
 def _refused(options: list[Row]) -> list[Block]:

@@ -12,7 +12,7 @@ from pumpanalytics.reporting.measures import Measure
 from pumpanalytics.reporting.sections.calendar import DAY
 from pumpanalytics.reporting.sections.findings import data_findings, findings_table
 from pumpanalytics.reporting.station_results import Row, StationResults
-from pumpanalytics.text import say
+from pumpanalytics.text import join, say
 
 _USABLE = "#c5d3de"
 _STATES = {
@@ -26,7 +26,7 @@ _STATES = {
 }
 _FAULTS = list(_STATES)[1:]
 _MARKED_SHARE = 0.02  # of a day: half an hour
-_MOST_ROWS, _MOST_BARS = 12, 150  # in the timeline, and in each of its rows
+_MOST_ROWS, _MOST_BARS = 8, 150  # in the timeline, and in each of its rows
 
 
 def quality_section(station: StationResults) -> Section:
@@ -40,29 +40,29 @@ def quality_section(station: StationResults) -> Section:
         )
         blocks += [Paragraph(extent), *([timeline(station)] if log["days"] > 1 else [])]
     blocks += findings_table(data_findings(station))
-    blocks.append(Details(say("Channels"), [channels_table(station)]))
+    blocks.append(Details(say("Channels"), [channels_table(station), _counters(station)]))
     return Section("quality", say("Data quality"), blocks)
 
 
 def timeline(station: StationResults) -> Bars:
-    channels = station.rows("channel_summary")
-    worst = sorted(channels, key=lambda row: row["usable"] or 0)[:_MOST_ROWS]
-    days = _states(station.frame("quality_daily"))
+    channels, days = station.rows("channel_summary"), _states(station.frame("quality_daily"))
+    shown = [row for row in channels if (row["pump"], row["role"]) in days]
+    caption: list[str] = [
+        say("A day is marked by its main fault where more than half an hour of it was left out.")
+    ]
+    if len(shown) > _MOST_ROWS:
+        worst = sorted(shown, key=lambda row: row["usable"] or 0)
+        shown = [row for row in worst[:_MOST_ROWS] if (row["usable"] or 0) < 1] or worst[:1]
+        caption.append(say("The other channels are at least as complete as these."))
     rows = [
         BarRow(
-            _channel_name(channel),
-            _bars(days[channel["pump"], channel["role"]]),
-            note=say("{share:share} usable", share=channel["usable"] or 0),
+            _channel_name(row),
+            _bars(days[row["pump"], row["role"]]),
+            note=say("{share:share} usable", share=row["usable"] or 0),
         )
-        for channel in channels
-        if channel in worst and (channel["pump"], channel["role"]) in days
+        for row in shown
     ]
-    caption = say("A day is marked by its main fault where more than half an hour of it was left out.")
-    if len(channels) > len(worst):
-        caption = say(
-            "{caption} These are the {count} least complete channels.", caption=caption, count=len(rows)
-        )
-    return Bars(say("Each channel, day by day"), DAY, rows, caption)
+    return Bars(say("Each channel, day by day"), DAY, rows, join(caption))
 
 
 def channels_table(station: StationResults) -> Table:
@@ -78,6 +78,16 @@ def channels_table(station: StationResults) -> Table:
     keys = ("log_column", "unit", "readings", "step_s", "usable", "lowest", "mean", "highest")
     rows = station.rows("channel_summary")
     return Table(columns, [[_channel_name(row), *(row[key] for key in keys)] for row in rows])
+
+
+def _counters(station: StationResults) -> Table:
+    columns = [
+        Measure(say("Counter")),
+        Measure(say("Compared for"), "number", say("h")),
+        Measure(say("The logged rate adds up to more by"), "share"),
+    ]
+    rows = [[_channel_name(row), row["hours"], row["difference"]] for row in station.rows("counter_checks")]
+    return Table(columns, rows)
 
 
 def _channel_name(channel: Row) -> str:

@@ -1,11 +1,10 @@
-"""The top of a station's report: how it runs, what to do, and what was saved."""
+"""The top of a station's report: its dates, its three sentences and its headline figures."""
 
 from datetime import datetime, timedelta
 
 from pumpanalytics.reporting.blocks import Block, Facts, Figure, Figures, Notice
-from pumpanalytics.reporting.measures import KWH, amount, estimate, in_proportion
-from pumpanalytics.reporting.sections.findings import needing_attention
-from pumpanalytics.reporting.sections.savings import measured
+from pumpanalytics.reporting.measures import KWH, amount
+from pumpanalytics.reporting.sections.sentences import how_it_runs, what_to_do, what_was_saved
 from pumpanalytics.reporting.station_results import Row, StationResults
 from pumpanalytics.text import join, say
 
@@ -16,9 +15,9 @@ def summary_blocks(station: StationResults) -> list[Block]:
     if station.results_at is None:
         return failure_blocks(station)
     sentences = [
-        (say("How it runs"), _how_it_runs(station)),
-        (say("What to do"), _what_to_do(station)),
-        (say("What was saved"), _what_was_saved(station)),
+        (say("How it runs"), how_it_runs(station, present_running(station))),
+        (say("What to do"), what_to_do(station)),
+        (say("What was saved"), what_was_saved(station)),
     ]
     return [*failure_blocks(station), Facts(sentences, prominent=True), Figures(_figures(station))]
 
@@ -55,81 +54,6 @@ def present_running(station: StationResults) -> Row | None:
     if since_retrofit and since_retrofit["coverage"]:
         return since_retrofit
     return station.row("station_summary", period="all")
-
-
-def _how_it_runs(station: StationResults) -> str:
-    now, advice = present_running(station), station.row("recommendations")
-    if not now and advice and advice["present_annual_kwh"] is not None:
-        return say(
-            "It has no logs. From its catalogue and daily profile, it would use {kwh:energy} a year.",
-            kwh=advice["present_annual_kwh"],
-        )
-    if not now or now["running_share"] is None:
-        return say("The log holds too little to say how it runs.")
-    if now["running_share"] == 0:
-        return say("No pump ran in the time that was logged.")
-    values = {"share": now["running_share"], "flow": now["mean_flow_m3h"], "head": now["mean_head_m"]}
-    if values["flow"] is None:
-        return say("It pumps {share:share} of the time; its flow is not known.", share=values["share"])
-    if values.pop("head") is None:
-        return say("It pumps {share:share} of the time, at {flow:flow} on average.", **values)
-    values["head"] = now["mean_head_m"]
-    if now["efficiency"] is None:
-        return say(
-            "It pumps {share:share} of the time, on average {flow:flow} against {head:head}.", **values
-        )
-    return say(
-        "It pumps {share:share} of the time, on average {flow:flow} against {head:head}, and "
-        "{efficiency:share} of its electricity reaches the water.",
-        efficiency=now["efficiency"],
-        **values,
-    )
-
-
-def _what_to_do(station: StationResults) -> str:
-    """A fault comes first, since "change nothing" is advice on the control alone."""
-    advice = station.row("recommendations")
-    urgent = [row for row in needing_attention(station) if row["severity"] == "action"]
-    first = urgent[0] if urgent and not (advice and advice["verdict"] == "change") else advice
-    return first["message"] if first else say("No advice can be given yet. The findings say why.")
-
-
-def _what_was_saved(station: StationResults) -> str:
-    if result := station.row("verifications"):
-        return _measured(result, station.currency)
-    if (row := station.row("savings_estimates")) and row["estimated_kwh"] is not None:
-        return say(
-            "Nothing was measured, but the curves suggest that the drives saved {saving} in {days:day|days}.",
-            saving=estimate(row["estimated_kwh"], row["estimated_low_kwh"], row["estimated_high_kwh"], KWH),
-            days=row["days"],
-        )
-    return say("No retrofit is on record, so there is no saving to measure yet.")
-
-
-def _measured(result: Row, currency: str) -> str:
-    if result["measured_kwh"] is None:
-        return result["reason"] or say("The retrofit cannot be verified yet.")
-    kwh, low, high = measured(result)
-    values = {"saving": estimate(kwh, low, high, KWH), "days": result["days"]}
-    if result["verdict"] == "increased":
-        return say(
-            "Since the retrofit it has used {extra} more in {days:day|days} than it would have without it.",
-            extra=estimate(-kwh, -high, -low, KWH),
-            days=result["days"],
-        )
-    if result["verdict"] != "verified":
-        return say("No saving is proven: the meter shows {saving} in {days:day|days}.", **values)
-    if (cost := in_proportion(result["saved_cost"], kwh, low, high)) is not None:
-        values["saving"] = say(
-            "{energy}, worth {cost},", energy=values["saving"], cost=amount(cost, currency)
-        )
-    if (rate := result["realisation_rate"]) is None:
-        return say("The retrofit saved {saving} in {days:day|days}.", **values)
-    return say(
-        "The retrofit saved {saving} in {days:day|days}: {rate:share} of what was promised.",
-        rate=rate,
-        **values,
-    )
 
 
 def _figures(station: StationResults) -> list[Figure]:
