@@ -1,16 +1,14 @@
 """One period's curves as rows: coefficients, and points with bands."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import astuple
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from pumpanalytics.curves.estimate import PumpEstimate
-from pumpanalytics.curves.forms import PowerForm
 from pumpanalytics.curves.nameplate import read_nameplate
-from pumpanalytics.curves.system_fit import SystemEstimate
+from pumpanalytics.curves.pumps.estimate import PumpEstimate
+from pumpanalytics.curves.system.fit import SystemEstimate
 from pumpanalytics.curves.types import PumpFit
 from pumpanalytics.curves.uncertainty import LOSSES_SD, POWER_SD_BY_SPEED, Z_90
 from pumpanalytics.outputs import Rows
@@ -26,8 +24,8 @@ Columns = Mapping[str, Any]
 _POINTS = 61
 _SYSTEM_POINTS = 31
 _PUMP_HISTORY = (
-    "pump period status head_a head_b head_c head_a_sd head_b_sd head_c_sd power_law power_p0 power_p1 power_p2 "
-    "power_p0_sd power_p1_sd power_p2_sd slowdown_exponent bep_flow_m3h bep_efficiency steady_hours"
+    "pump period status head_a head_b head_c head_a_sd head_b_sd head_c_sd power_law power_p0 power_p1 "
+    "power_p2 power_p0_sd power_p1_sd power_p2_sd slowdown_exponent bep_flow_m3h bep_efficiency steady_hours"
 )
 _SYSTEM_HISTORY = "period status source static_head_m resistance static_head_sd resistance_sd"
 
@@ -58,11 +56,17 @@ def curve_tables(
 
 def frame_of(parts: Iterable[Columns]) -> pl.DataFrame:
     """Parts with the same names, end to end. Each has `flow_m3h`, and a single value fills its column."""
-    spread = [{name: np.broadcast_to(value, len(p["flow_m3h"])) for name, value in p.items()} for p in parts]
-    names = spread[0] if spread else ()
-    return pl.DataFrame(
-        {name: np.concatenate([part[name] for part in spread]) for name in names}, nan_to_null=True
-    )
+    listed = list(parts)
+    if not listed:
+        return pl.DataFrame()
+    part_of_row = np.repeat(np.arange(len(listed)), [len(part["flow_m3h"]) for part in listed])
+
+    def column(values: list[Any]) -> pl.Series:
+        if np.ndim(values[0]):
+            return pl.Series(np.concatenate(values), nan_to_null=True)
+        return pl.Series(values).gather(part_of_row)
+
+    return pl.DataFrame({name: column([part[name] for part in listed]) for name in listed[0]})
 
 
 def catalogue_rows(station: Station) -> pl.DataFrame:
@@ -98,7 +102,10 @@ def _pump_row(station: Station, estimate: PumpEstimate | PumpFit) -> dict[str, A
         "power_error": estimate.power.error,
         "has_drive": estimate.drivetrain.drive is not None,
         "net_of_friction": estimate.net_of_friction,
-        **_with_sd(("head_a", "head_b", "head_c"), [astuple(pump.head) for pump in (fit.pump, *fit.draws)]),
+        **_with_sd(
+            ("head_a", "head_b", "head_c"),
+            [(pump.head.a, pump.head.b, pump.head.c) for pump in (fit.pump, *fit.draws)],
+        ),
     }
     if fit.power_basis != "typical":
         row |= _power_columns(estimate, [fit.pump, *fit.draws])
@@ -114,7 +121,6 @@ def _with_sd(names: Sequence[str], values: Sequence[Sequence[float]]) -> dict[st
 
 
 def _power_columns(estimate: PumpEstimate, pumps: Sequence[Pump]) -> dict[str, Any]:
-    assert isinstance(estimate.power.form, PowerForm)
     laws = [pump.power for pump in pumps if isinstance(pump.power, AffinityPower | ViscousPower)]
     return {
         "power_law": estimate.power.form.law,

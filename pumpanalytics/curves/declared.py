@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 from pumpanalytics.curves.curve_tables import catalogue_rows, curve_tables
-from pumpanalytics.curves.estimate import PumpEstimate, pump_draws
-from pumpanalytics.curves.forms import HeadForm, PowerForm
-from pumpanalytics.curves.head_fit import HEAD_STREAM
-from pumpanalytics.curves.joint import FittedCurve
 from pumpanalytics.curves.nameplate import TYPICAL_SHUTOFF, drivetrain_of, read_nameplate
-from pumpanalytics.curves.power_fit import POWER_STREAM
-from pumpanalytics.curves.priors import Guess, prior_for
-from pumpanalytics.curves.system_fit import SystemEstimate, declared_system, system_through
+from pumpanalytics.curves.pumps.estimate import PumpEstimate, pump_draws
+from pumpanalytics.curves.pumps.forms import HeadForm, PowerForm
+from pumpanalytics.curves.pumps.head import HEAD_STREAM
+from pumpanalytics.curves.pumps.joint import unfitted
+from pumpanalytics.curves.pumps.power import POWER_STREAM
+from pumpanalytics.curves.pumps.priors import Guess, prior_for
+from pumpanalytics.curves.system.fit import SystemEstimate, declared_system, system_through
 from pumpanalytics.curves.types import PeriodCurves, PumpFit, SystemFit
 from pumpanalytics.outputs import StageOutput
 from pumpanalytics.text import say
@@ -54,8 +54,8 @@ def _estimate(settings: PumpSettings, system: SystemSettings) -> tuple[PumpEstim
     )
     head_prior = prior_for(guess, head_form, head_form.coefficients(pump.head), "unmoved")
     power_prior = prior_for(guess, power_form, power_form.coefficients(pump.power), "unmoved")
-    head = FittedCurve.unfitted(head_form, head_prior, HEAD_STREAM)
-    power = FittedCurve.unfitted(power_form, power_prior, POWER_STREAM)
+    head = unfitted(head_form, head_prior, HEAD_STREAM)
+    power = unfitted(power_form, power_prior, POWER_STREAM)
     drivetrain, assumptions = drivetrain_of(settings, float(pump.shaft_kw(best_m3h)), settings.drive)
     if nameplate.source == "catalogue":
         reason = say(
@@ -63,7 +63,8 @@ def _estimate(settings: PumpSettings, system: SystemSettings) -> tuple[PumpEstim
         )
     else:
         reason = say(
-            "The curve of pump {pump} has a typical shape about its rated point, and is not checked by a log.",
+            "The curve of pump {pump} has a typical shape about its rated point, and is not checked by a "
+            "log.",
             pump=settings.id,
         )
         if settings.shutoff_head_m is None:
@@ -100,8 +101,8 @@ def _through_rated_point(station: Station) -> SystemEstimate:
         and static_m <= first.rated_head_m
     ):
         reason = say(
-            "No duty_point is declared, so the system curve runs from the static head through the rated point "
-            "of pump {pump}.",
+            "No duty_point is declared, so the system curve runs from the static head through the rated "
+            "point of pump {pump}.",
             pump=first.id,
         )
         return system_through(static_m, first.rated_flow_m3h, first.rated_head_m, reason)

@@ -55,7 +55,7 @@ def combination(running: Bools) -> Ints:
 
 @dataclass(frozen=True)
 class Duty:
-    """A column a step. Two-dimensional arrays have a row a pump; its own readings are NaN unless it is steady."""
+    """A column a step, and where there are rows, a row a pump. Its own readings are NaN unless steady."""
 
     rows: Ints  # of the signals
     hours: Floats  # the running time that each stands for
@@ -90,7 +90,8 @@ class Duty:
 
     def with_known(self, equations: Equations, values: Floats) -> Equations:
         """Those in which every member has a value."""
-        return equations.take(~(equations.members & np.isnan(values[:, equations.column])).any(axis=0))
+        unknown = equations.members & np.isnan(values[:, equations.column])
+        return equations.take(unknown.sum(axis=0) == 0)
 
     @cached_property
     def flow_equations(self) -> Equations:

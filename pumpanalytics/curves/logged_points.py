@@ -7,7 +7,7 @@ import numpy as np
 from pumpanalytics.curves.curve_tables import Columns
 from pumpanalytics.curves.duty import spread_evenly
 from pumpanalytics.curves.operation import Operation
-from pumpanalytics.curves.system_readings import SystemReadings
+from pumpanalytics.curves.system.readings import SystemReadings
 from pumpanalytics.physics.arrays import Floats, Ints
 
 _POINTS = 380

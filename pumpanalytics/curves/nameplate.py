@@ -22,6 +22,7 @@ TYPICAL_SHUTOFF = (
 )  # over the best point's head; with parabolic efficiency, power is then a straight line
 MOTOR_MARGIN = 1.15  # a motor's rating over the greatest load that it carries
 LEAST_BEND = 0.02  # the Q² term at the usual flow, over the head there: it makes every curve reach zero
+_LEAST_SHUTOFF = 0.8  # of a catalogue's highest head
 _WORKING_SHARES = np.linspace(0.3, 1.2, 10)
 
 
@@ -46,7 +47,7 @@ class Nameplate:
         return (1 - slack) * float(self.flow_m3h[0]), (1 + slack) * float(self.flow_m3h[-1])
 
     def at(self, flow_m3h: Floats) -> tuple[Floats, Floats]:
-        """Head and shaft power at rated speed, through the declared points themselves. NaN outside their range."""
+        """Head and shaft power at rated speed, through the declared points. NaN outside their range."""
         low, high = self.range_m3h
         flow = np.where((flow_m3h >= low) & (flow_m3h <= high), flow_m3h, np.nan)
 
@@ -118,7 +119,7 @@ def is_physical(pump: Pump, greatest_efficiency: float = 0.95) -> bool:
 def drivetrain_of(
     settings: PumpSettings, greatest_kw: float, has_drive: bool
 ) -> tuple[Drivetrain, list[str]]:
-    """The motor and drive, and what was assumed of them. `greatest_kw` sizes a motor with no declared rating."""
+    """The motor and drive, and what was assumed of them. `greatest_kw` sizes an undeclared motor."""
     assumptions: list[str] = []
     rating = settings.motor_power_kw or MOTOR_MARGIN * greatest_kw
     efficiency = settings.motor_efficiency or typical_motor_efficiency(rating)
@@ -151,10 +152,7 @@ def drivetrain_of(
 
 def _from_catalogue(settings: PumpSettings, catalogue: Catalogue, density_kg_m3: float) -> Nameplate:
     flow, head_m = np.array(catalogue.flow_m3h), np.array(catalogue.head_m)
-    a, b, c = polyfit(flow, head_m, 2)
-    if c > (bend := -LEAST_BEND * head_m.mean() / flow.mean() ** 2):
-        (a, b), c = polyfit(flow, head_m - bend * flow**2, 1), bend
-    head = HeadCurve(float(a), float(b), float(c))
+    head = _head_through(flow, head_m)
     shaft_kw = _shaft_kw(settings, catalogue, density_kg_m3)
     known = np.isfinite(shaft_kw)
     # A curve that turns down too soon, beyond the table's end, gives way to a straight or a level one.
@@ -164,6 +162,16 @@ def _from_catalogue(settings: PumpSettings, catalogue: Catalogue, density_kg_m3:
         if is_physical(pump, 1.0):
             break
     return Nameplate("catalogue", pump, flow, head_m, shaft_kw)
+
+
+def _head_through(flow_m3h: Floats, head_m: Floats) -> HeadCurve:
+    """The nearest parabola that bends down, and keeps most of its head back to shut-off."""
+    a, b, c = polyfit(flow_m3h, head_m, 2)
+    if a < _LEAST_SHUTOFF * head_m.max():
+        (a, c), b = polyfit(flow_m3h**2, head_m, 1), 0.0
+    if c > (bend := -LEAST_BEND * head_m.mean() / flow_m3h.mean() ** 2):
+        (a, b), c = polyfit(flow_m3h, head_m - bend * flow_m3h**2, 1), bend
+    return HeadCurve(float(a), float(b), float(c))
 
 
 def _shaft_kw(settings: PumpSettings, catalogue: Catalogue, density_kg_m3: float) -> Floats:

@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from pumpanalytics.curves.duty import Duty
-from pumpanalytics.curves.estimate import PumpEstimate
+from pumpanalytics.curves.pumps.estimate import PumpEstimate
 from pumpanalytics.curves.sharing import apportioned, head_equations, share_flows
+from pumpanalytics.curves.uncertainty import two_figures
 from pumpanalytics.physics.arrays import Bools, Floats, Ints
 from pumpanalytics.physics.hydraulics import hydraulic_kw
 from pumpanalytics.signals.types import Signals
@@ -97,12 +98,12 @@ class Operation:
         total_kw = np.nansum(self.metered_kw, axis=0)
         cost = kwh * self.ratio(self.prices * total_kw, total_kw)
         if not cost > 0:
-            return [say("That is about {kwh:energy} a year.", kwh=_two_figures(kwh))]
+            return [say("That is about {kwh:energy} a year.", kwh=two_figures(kwh))]
         return [
             say(
                 "That is about {kwh:energy} a year, or {cost:number} {currency}.",
-                kwh=_two_figures(kwh),
-                cost=_two_figures(cost),
+                kwh=two_figures(kwh),
+                cost=two_figures(cost),
                 currency=self.station.tariff.currency or say("in money"),
             )
         ]
@@ -117,7 +118,3 @@ def span_of(signals: Signals, rows: Ints) -> tuple[datetime, datetime]:
 
 def known(value: float) -> float | None:
     return value if np.isfinite(value) else None
-
-
-def _two_figures(value: float) -> float:
-    return float(f"{value:.2g}")

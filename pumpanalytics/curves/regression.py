@@ -31,7 +31,9 @@ def group_medians(values: Floats, group: Ints) -> Floats:
 
 
 def robust_sd(deviations: Floats) -> float:
-    return MAD_TO_SD * float(np.median(np.abs(deviations))) if len(deviations) else 0.0
+    """From the median size of deviations that centre on zero."""
+    middle = len(deviations) // 2
+    return MAD_TO_SD * float(np.partition(np.abs(deviations), middle)[middle]) if len(deviations) else 0.0
 
 
 def renumbered(keys: Ints) -> Ints:
@@ -172,7 +174,8 @@ class Regression:
 
     def _by_cell_and(self, group: Ints, size: int, values: Floats) -> Floats:
         cells = len(self.counts)
-        return floats(np.bincount(self.sample.cell * size + group, values, cells * size).reshape(cells, size))
+        sums = np.bincount(self.sample.cell * size + group, values, cells * size)
+        return np.asarray(sums, dtype=np.float64).reshape(cells, size)
 
     def errors(self) -> tuple[Floats, Floats]:
         """The coefficients' errors as two sets of columns, each to be scaled by a standard normal number.

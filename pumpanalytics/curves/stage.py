@@ -7,19 +7,19 @@ from typing import Any
 
 import polars as pl
 
-from pumpanalytics.curves.condition import assess, monthly_rows
+from pumpanalytics.curves.condition.energy import energy_split, expected_days, throttling_findings
+from pumpanalytics.curves.condition.indicators import duty_findings, indicator_rows
+from pumpanalytics.curves.condition.pipes import pipe_months, pipe_rows, resistance_findings
+from pumpanalytics.curves.condition.trends import assess, monthly_rows
+from pumpanalytics.curves.condition.wear import declaration_findings, wear_findings
 from pumpanalytics.curves.curve_tables import catalogue_rows, curve_tables, frame_of
 from pumpanalytics.curves.duty import duty_to_fit, duty_to_track
-from pumpanalytics.curves.energy import energy_split, expected_days, throttling_findings
-from pumpanalytics.curves.indicators import duty_findings, indicator_rows
 from pumpanalytics.curves.logged_points import pump_points, system_points
 from pumpanalytics.curves.operation import Operation
-from pumpanalytics.curves.pipe_condition import pipe_months, pipe_rows, resistance_findings
-from pumpanalytics.curves.pump_fit import fit_pumps
-from pumpanalytics.curves.system_fit import SystemEstimate, fit_system
-from pumpanalytics.curves.system_readings import system_readings
+from pumpanalytics.curves.pumps.fit import fit_pumps
+from pumpanalytics.curves.system.fit import SystemEstimate, fit_system
+from pumpanalytics.curves.system.readings import system_readings
 from pumpanalytics.curves.types import PeriodCurves, StationCurves
-from pumpanalytics.curves.wear import declaration_findings, wear_findings
 from pumpanalytics.findings import Refusal
 from pumpanalytics.outputs import Rows, StageOutput
 from pumpanalytics.signals.periods import split_periods
@@ -58,7 +58,8 @@ def fit_station(station: Station, signals: Signals) -> tuple[StationCurves, Stag
     conditions = assess(station, signals, duty, references)
     months = pipe_months([(period.operation.signals, period.system) for period in fitted])
 
-    tables = _joined(period.tables for period in fitted) | {
+    tables: dict[str, Rows] = {
+        **_joined(period.tables for period in fitted),
         "catalogue_points": catalogue_rows(station),
         "pump_condition": [row for condition in conditions for row in monthly_rows(condition)],
         "system_condition": pipe_rows(months),

@@ -75,7 +75,7 @@ class UncertainCurve:
         return replace(self, errors=errors)
 
     def band(self, terms: Floats) -> tuple[Floats, Floats]:
-        """The 90% band at the points that `terms` describes, widened if need be to hold the reported curve."""
+        """The 90% band at the points of `terms`, widened if need be to hold the reported curve."""
         reported, likeliest = self.reported @ terms, self.likeliest @ terms
         half = Z_90 * np.linalg.norm(self.errors.T @ terms, axis=0)
         return np.minimum(likeliest - half, reported), np.maximum(likeliest + half, reported)
@@ -100,6 +100,11 @@ def compressed(errors: Floats) -> Floats:
     size = np.maximum(np.linalg.norm(errors, axis=1, keepdims=True), 1e-300)
     variances, axes = np.linalg.eigh((errors / size) @ (errors / size).T)
     return floats(size * (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T)
+
+
+def two_figures(value: float) -> float:
+    """For an estimate in a sentence, where more digits would claim too much."""
+    return float(f"{value:.2g}")
 
 
 @cache

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from pumpanalytics.physics.hydraulics import hydraulic_kw
 from pumpanalytics.units import Dimension, parse_unit
 from pumpanalytics.workspace.fields import Table
 
@@ -53,4 +54,14 @@ class Catalogue(Table):
             raise ValueError("its head does not fall with flow. Check the order of the values.")
         if self.efficiency and not 0.05 < max(self.efficiency) < 1:
             raise ValueError('its efficiency is impossible. Use unit = "%" for 0 to 100, or "1" for 0 to 1.')
+        return self
+
+    @model_validator(mode="after")
+    def _check_power(self) -> Self:
+        given = self.efficiency or self.shaft_power_kw or self.input_power_kw or ()
+        points = [(hydraulic_kw(q, h), p) for q, h, p in zip(self.flow_m3h, self.head_m, given, strict=True)]
+        if sum(water_kw > 0 and value > 0 for water_kw, value in points) < 2:
+            raise ValueError("give an efficiency or a power at two flows or more above zero.")
+        if not self.efficiency and any(0 < kw <= water_kw for water_kw, kw in points):
+            raise ValueError("its power is less than the water receives. Check the units of each list.")
         return self

@@ -11,6 +11,7 @@
 -- observed_*: the logged range of flow over speed, and of speed. steady_hours: the running time behind the fit.
 -- head_error, power_error: the root-mean-square relative error of one reading, on days left out of the fit.
 -- net_of_friction: head comes from levels, so the curve and its efficiency leave out the pipe's friction.
+-- bep_flow_m3h is then the declared pump's, and the other bep_* are NULL.
 CREATE TABLE pump_curves (
     station TEXT, pump TEXT, period TEXT, status TEXT, reason TEXT,
     head_a DOUBLE, head_b DOUBLE, head_c DOUBLE, bep_flow_m3h DOUBLE, bep_efficiency DOUBLE,

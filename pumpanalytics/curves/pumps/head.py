@@ -6,20 +6,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pumpanalytics.curves.duty import Duty, Equations
-from pumpanalytics.curves.forms import HeadForm
-from pumpanalytics.curves.joint import (
+from pumpanalytics.curves.nameplate import LEAST_BEND
+from pumpanalytics.curves.pumps.forms import HeadForm
+from pumpanalytics.curves.pumps.joint import (
     FittedCurve,
     joint_cells,
     joint_design,
     joint_sample,
     of_pump,
     uncertain_curves,
+    unfitted,
 )
-from pumpanalytics.curves.nameplate import LEAST_BEND
-from pumpanalytics.curves.priors import Freedom, Guess, prior_for, stacked
+from pumpanalytics.curves.pumps.priors import Freedom, Guess, prior_for, stacked
+from pumpanalytics.curves.pumps.verdict import Verdict, describe, is_separable, judge
 from pumpanalytics.curves.regression import Prior, Regression, pinned, typical_error
 from pumpanalytics.curves.sharing import share_flows
-from pumpanalytics.curves.verdict import Verdict, describe, is_separable, judge
 from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.physics.head_curve import HeadCurve
 
@@ -31,7 +32,7 @@ _SETTLED = 0.002  # the change in the pumps' flows, over their usual ones, at wh
 
 @dataclass(frozen=True)
 class HeadFit:
-    head: FittedCurve
+    head: FittedCurve[HeadForm]
     curve: HeadCurve
     verdict: Verdict | None  # None: it has no steady steps with a flow
     hidden_resistance: float = 0.0
@@ -94,7 +95,7 @@ class _Problem:
 
 
 def fit_heads(duty: Duty, equations: Equations, guesses: Sequence[Guess], net: bool) -> list[HeadFit]:
-    """First with every curve free, to see which the log shows; then with the others held to their guess's shape.
+    """First every curve is free, to see which the log shows. Then the others keep their guess's shape.
 
     `net`: the logged head leaves out friction.
     """
@@ -159,4 +160,4 @@ def _unlogged(problem: _Problem, index: int) -> HeadFit:
     flow_m3h = share_flows(duty, [guess.pump.head for guess in problem.guesses]).flow_m3h
     known = np.flatnonzero(flow_m3h[index] * duty.speed[index] > 0)
     verdict = describe(duty, index, known, flow_m3h, "no_head") if len(known) >= _LEAST_ROWS else None
-    return HeadFit(FittedCurve.unfitted(problem.forms[index], prior, HEAD_STREAM), guess.pump.head, verdict)
+    return HeadFit(unfitted(problem.forms[index], prior, HEAD_STREAM), guess.pump.head, verdict)

@@ -10,7 +10,7 @@ from pumpanalytics.curves.regression import robust_sd
 from pumpanalytics.curves.types import SystemFit
 from pumpanalytics.curves.uncertainty import Z_90
 from pumpanalytics.findings import Finding
-from pumpanalytics.physics.arrays import Floats
+from pumpanalytics.physics.arrays import Floats, Times
 from pumpanalytics.signals.types import is_logged
 from pumpanalytics.text import join, say
 
@@ -64,7 +64,7 @@ def throttling_findings(
 
 
 def expected_days(operation: Operation) -> pl.DataFrame:
-    """What the fitted curves need for the logged flow and speed, more or less as the head is higher or lower."""
+    """What the fitted curves need for the logged flow and speed, scaled to the logged head."""
     signals, duty = operation.signals, operation.duty
     expected = np.full_like(operation.metered_kw, np.nan)
     for index, estimate in enumerate(operation.pumps):
@@ -97,7 +97,7 @@ def expected_days(operation: Operation) -> pl.DataFrame:
     return pl.DataFrame(columns, nan_to_null=True).filter(pl.col("metered_kwh") > 0)
 
 
-def _metered_kwh(operation: Operation, days: Any) -> Floats:
+def _metered_kwh(operation: Operation, days: Times) -> Floats:
     signals = operation.signals
     edges = np.column_stack([np.searchsorted(signals.day, days, side) for side in ("left", "right")])
     power = np.append(np.fmax(signals.power_kw, 0), 0)

@@ -1,4 +1,4 @@
-"""How each pump is used: what a cubic metre costs, how often it starts, and how far it runs from its best point."""
+"""How each pump is used: the cost of a cubic metre, its starts, and its time far from the best point."""
 
 from typing import Any
 
@@ -89,8 +89,8 @@ def _off_best_finding(operation: Operation, index: int) -> Finding | None:
     best_m3h = estimate.pump.best_point[0]
     message = [
         say(
-            "Pump {pump} runs far from its best point for {share:share} of its time: below {low:flow} or above "
-            "{high:flow}, at rated speed.",
+            "Pump {pump} runs far from its best point for {share:share} of its time: below {low:flow} or "
+            "above {high:flow}, at rated speed.",
             pump=estimate.fit.pump_id,
             share=below + above,
             low=_PREFERRED[0] * best_m3h,
@@ -129,9 +129,9 @@ def _starts_finding(operation: Operation, index: int) -> Finding | None:
     if busy.sum() < max(3, _BUSY_HOURS_SHARE * operation.logged_hours[index]):
         return None
     message = say(
-        "Pump {pump} started more than {limit:time|times} an hour in {hours:hour|hours}, and at most {peak:time|times}. "
-        "That heats the motor. Widen the band between its start and stop, or set max_starts_per_hour to what "
-        "its maker allows.",
+        "Pump {pump} started more than {limit:time|times} an hour in {hours:hour|hours}, and at most "
+        "{peak:time|times}. That heats the motor. Widen the band between its start and stop, or set "
+        "max_starts_per_hour to what its maker allows.",
         pump=settings.id,
         limit=limit,
         hours=busy.sum(),

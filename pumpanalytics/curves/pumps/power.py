@@ -6,21 +6,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pumpanalytics.curves.duty import Duty, Equations
-from pumpanalytics.curves.forms import PowerForm
-from pumpanalytics.curves.head_fit import HeadFit
-from pumpanalytics.curves.joint import (
+from pumpanalytics.curves.nameplate import is_physical
+from pumpanalytics.curves.pumps.forms import PowerForm
+from pumpanalytics.curves.pumps.head import HeadFit
+from pumpanalytics.curves.pumps.joint import (
     FittedCurve,
     joint_cells,
     joint_design,
     joint_sample,
     of_pump,
     uncertain_curves,
+    unfitted,
 )
-from pumpanalytics.curves.nameplate import is_physical
-from pumpanalytics.curves.priors import Freedom, Guess, prior_for, stacked
+from pumpanalytics.curves.pumps.priors import Freedom, Guess, prior_for, stacked
+from pumpanalytics.curves.pumps.verdict import LEAST_SPAN
 from pumpanalytics.curves.regression import Prior, Regression, pinned, typical_error
 from pumpanalytics.curves.sharing import apportioned
-from pumpanalytics.curves.verdict import LEAST_SPAN
 from pumpanalytics.physics.arrays import Floats, Ints
 from pumpanalytics.physics.losses import Drivetrain
 from pumpanalytics.physics.pump import Pump
@@ -36,7 +37,7 @@ _LEAST_SHUTOFF = 0.2  # power at no flow, over that at the usual flow
 
 @dataclass(frozen=True)
 class PowerFit:
-    power: FittedCurve
+    power: FittedCurve[PowerForm]
     pump: Pump  # with its head curve
 
 
@@ -100,7 +101,7 @@ def fit_powers(
     heads: Sequence[HeadFit],
     metered: Sequence[Drivetrain],
 ) -> list[PowerFit]:
-    """`equations` are of electric power, and `metered` is what lies between each pump's meter and its shaft."""
+    """`equations` are of electric power. `metered` lies between each pump's meter and its shaft."""
     forms = [
         PowerForm(g.usual_m3h, "affinity", g.pump.slowdown_exponent, g.pump.best_point[1]) for g in guesses
     ]
@@ -111,7 +112,7 @@ def fit_powers(
     problem = _Problem(
         duty, equations, flow_m3h, joint_cells(duty, equations, forms, flow_m3h), guesses, heads
     )
-    alone = equations.members[:, ~equations.shared].any(axis=1)
+    alone = equations.members[:, ~equations.shared].sum(axis=1) > 0
     freedoms = [_freedom(*pump) for pump in zip(guesses, heads, logged.tolist(), alone.tolist(), strict=True)]
     fit = problem.solve(forms, freedoms)
     if (np.abs(duty.speed[duty.speed > 0] - 1) > 0.01).any():
@@ -208,5 +209,5 @@ def _prior(guess: Guess, form: PowerForm, freedom: Freedom) -> Prior:
 
 
 def _unlogged(guess: Guess, head: HeadFit, form: PowerForm) -> PowerFit:
-    power = FittedCurve.unfitted(form, _prior(guess, form, "unmoved"), POWER_STREAM)
+    power = unfitted(form, _prior(guess, form, "unmoved"), POWER_STREAM)
     return PowerFit(power, replace(guess.pump, head=head.curve, hidden_resistance=head.hidden_resistance))

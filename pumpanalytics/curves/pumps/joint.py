@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from pumpanalytics.curves.duty import Duty, Equations
-from pumpanalytics.curves.forms import TERMS, Form
+from pumpanalytics.curves.pumps.forms import TERMS, Form
 from pumpanalytics.curves.regression import BLOCKS, Prior, Regression, Sample, renumbered
 from pumpanalytics.curves.uncertainty import UncertainCurve, compressed
 from pumpanalytics.physics.arrays import Floats, Ints
@@ -14,20 +15,21 @@ from pumpanalytics.physics.arrays import Floats, Ints
 CELL_WIDTH = 0.05  # of the reference flow
 _CELL_SPEED = 0.08
 
+F = TypeVar("F", bound=Form, covariant=True)
+
 
 @dataclass(frozen=True)
-class FittedCurve:
+class FittedCurve(Generic[F]):
     """A pump's head or shaft power."""
 
-    form: Form
+    form: F
     curve: UncertainCurve
     error: float | None = None  # relative, of one reading, held out; None where nothing is logged
 
-    @classmethod
-    def unfitted(cls, form: Form, prior: Prior, stream: int) -> "FittedCurve":
-        return cls(
-            form, UncertainCurve.of(prior.mean, prior.mean, np.zeros((TERMS, BLOCKS)), prior.held, stream)
-        )
+
+def unfitted(form: F, prior: Prior, stream: int) -> FittedCurve[F]:
+    curve = UncertainCurve.of(prior.mean, prior.mean, np.zeros((TERMS, BLOCKS)), prior.held, stream)
+    return FittedCurve(form, curve)
 
 
 def of_pump(index: int) -> slice:

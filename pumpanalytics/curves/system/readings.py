@@ -161,7 +161,8 @@ def _stopped_rows(signals: Signals) -> Ints:
     rows = rows[:: tracking_stride(3 * len(rows), signals.step_s)]
     settling = max(1, round(_SETTLING_S / signals.step_s))
     rows = rows[(rows >= settling) & (rows < len(signals) - 1)]
-    return rows[stopped[rows - settling] & stopped[rows - 1] & stopped[rows + 1]]
+    at_rest: Bools = stopped[rows - settling] & stopped[rows - 1] & stopped[rows + 1]
+    return rows[at_rest]
 
 
 def _gauge_elevation_m(station: Station, beyond_valve: bool) -> float:
@@ -189,5 +190,7 @@ def _shows_the_main(stopped_m: Floats, gauge_m: Floats, running_m: float) -> boo
         return False
     vented = is_logged(gauge_m) and abs(np.nanmedian(gauge_m)) < 0.05 * running_m
     return (
-        not vented and 0.05 < np.median(stopped_m) / running_m < 1.03 and spread(stopped_m) < 0.3 * running_m
+        not vented
+        and 0.05 < float(np.median(stopped_m)) / running_m < 1.03
+        and spread(stopped_m) < 0.3 * running_m
     )

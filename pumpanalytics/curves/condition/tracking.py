@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pumpanalytics.curves.duty import Duty, Equations
-from pumpanalytics.curves.estimate import PumpEstimate
-from pumpanalytics.curves.joint import FittedCurve
+from pumpanalytics.curves.pumps.estimate import PumpEstimate
+from pumpanalytics.curves.pumps.forms import Form
+from pumpanalytics.curves.pumps.joint import FittedCurve
 from pumpanalytics.curves.regression import robust_sd
 from pumpanalytics.curves.sharing import apportioned, head_equations, power_equations, share_flows
 from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times
@@ -94,7 +95,7 @@ def track(
     return Tracks(head, power, flows.flow_m3h)
 
 
-def _fitted(curves: Sequence[FittedCurve], flow_m3h: Floats, duty: Duty) -> Floats:
+def _fitted(curves: Sequence[FittedCurve[Form]], flow_m3h: Floats, duty: Duty) -> Floats:
     """With all five terms, so that a move along the curve does not pass for a change in it."""
     speed = np.where(duty.speed > 0, duty.speed, np.nan)
     return np.array(

@@ -3,7 +3,8 @@
 import numpy as np
 
 from pumpanalytics.curves.nameplate import Nameplate
-from pumpanalytics.curves.verdict import Verdict
+from pumpanalytics.curves.pumps.verdict import Verdict
+from pumpanalytics.curves.uncertainty import two_figures
 from pumpanalytics.signals.types import PumpSignals, Signals, is_logged
 from pumpanalytics.text import Text, join, say
 
@@ -59,7 +60,8 @@ def obstacle_reason(pump_id: str, verdict: Verdict, efficiency: float) -> Text:
             return say("No head is logged for pump {pump}.", pump=pump_id)
         case "inseparable":
             return say(
-                "Pump {pump} shares a meter, and ran too seldom alone or in other company to be told from the rest.",
+                "Pump {pump} shares a meter, and ran too seldom alone or in other company to be told from "
+                "the rest.",
                 pump=pump_id,
             )
         case "narrow":
@@ -82,7 +84,8 @@ def obstacle_reason(pump_id: str, verdict: Verdict, efficiency: float) -> Text:
             )
         case "impossible":
             return say(
-                "The readings would make pump {pump} {efficiency:share} efficient at its best, which no pump is.",
+                "The readings would make pump {pump} {efficiency:share} efficient at its best, which no "
+                "pump is.",
                 pump=pump_id,
                 efficiency=efficiency,
             )
@@ -92,6 +95,8 @@ def obstacle_reason(pump_id: str, verdict: Verdict, efficiency: float) -> Text:
 def anchoring_reason(nameplate: Nameplate, verdict: Verdict) -> Text:
     if verdict.obstacle == "no_head":
         return say("Its head curve is the declared one, unchecked.")
+    if verdict.obstacle == "friction":
+        return say("The curve is the declared one, moved to the log, and its best point is the declared one.")
     if nameplate.source == "catalogue":
         return say("The curve keeps the catalogue's shape, moved to the log.")
     return say("The curve has a typical shape about the rated point, moved to the log.")
@@ -106,10 +111,11 @@ def remedy_for(pump_id: str, verdict: Verdict, step_s: float, declared: bool) ->
             )
         case "impossible":
             return say(
-                "Check the units and scales of its flow, pressure and power channels, and its motor_efficiency."
+                "Check the units and scales of its flow, pressure and power channels, and its "
+                "motor_efficiency."
             )
     usual = sum(verdict.observed_m3h) / 2 * verdict.observed_speed[1]
-    flows = {f"q{index}": usual * share for index, share in enumerate(_TEST_SHARES)}
+    flows = {f"q{index}": two_figures(usual * share) for index, share in enumerate(_TEST_SHARES)}
     test = say(
         "A step test would settle it. Run pump {pump} alone at its top speed, close the valve beyond the "
         "discharge gauge in steps to about {q0:flow}, {q1:flow}, {q2:flow} and {q3:flow}, and hold each for "

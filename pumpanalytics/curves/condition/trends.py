@@ -6,11 +6,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from pumpanalytics.curves.condition.tracking import Ratios, Tracks, Windows, track
 from pumpanalytics.curves.duty import Duty
-from pumpanalytics.curves.estimate import PumpEstimate
-from pumpanalytics.curves.joint import FittedCurve
+from pumpanalytics.curves.pumps.estimate import PumpEstimate
+from pumpanalytics.curves.pumps.forms import Form
+from pumpanalytics.curves.pumps.joint import FittedCurve
 from pumpanalytics.curves.regression import BLOCKS
-from pumpanalytics.curves.tracking import Ratios, Tracks, Windows, track
 from pumpanalytics.curves.uncertainty import COMMON, LOSSES_SD, POWER_SD_BY_SPEED, Z_90
 from pumpanalytics.physics.arrays import Bools, Floats, Ints
 from pumpanalytics.signals.types import Signals
@@ -154,7 +155,7 @@ class _Comparison:
             trends |= {"head_vs_catalogue": of_head, "efficiency_vs_catalogue": of_head.over(of_power)}
         return trends
 
-    def _side(self, fitted: FittedCurve, ratios: Ratios, flow_m3h: Floats) -> _Side:
+    def _side(self, fitted: FittedCurve[Form], ratios: Ratios, flow_m3h: Floats) -> _Side:
         terms = fitted.form.terms(flow_m3h)
         means = np.array([self.windows.mean(term, self.columns) for term in terms]).T
         errors = means @ fitted.curve.errors / (means @ fitted.curve.likeliest)[:, None]

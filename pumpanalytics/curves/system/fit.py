@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pumpanalytics.curves import system_reasons as reasons
 from pumpanalytics.curves.duty import time_blocks
 from pumpanalytics.curves.regression import BLOCKS, Prior, Regression, Sample, pinned, typical_error
-from pumpanalytics.curves.system_readings import WIDE_SPAN, SystemReadings
+from pumpanalytics.curves.system import reasons
+from pumpanalytics.curves.system.readings import WIDE_SPAN, SystemReadings
 from pumpanalytics.curves.types import DRAWS, Status, SystemFit, SystemSource
 from pumpanalytics.curves.uncertainty import GAUGE, MeterErrors, UncertainCurve, compressed
-from pumpanalytics.physics.arrays import Floats, Ints
+from pumpanalytics.physics.arrays import Floats, Ints, floats
 from pumpanalytics.physics.system_curve import SystemCurve
 from pumpanalytics.signals.types import Signals, is_logged
 from pumpanalytics.units import Dimension
@@ -108,7 +108,7 @@ def _from_log(
 
 def _stands_alike(readings: SystemReadings) -> bool:
     """Whether the head with the pumps stopped shows that a flat curve is the lift itself."""
-    return bool(len(readings.stopped_m)) and np.median(readings.stopped_m) > 0.9 * readings.usual_m
+    return bool(len(readings.stopped_m)) and float(np.median(readings.stopped_m)) > 0.9 * readings.usual_m
 
 
 def _from_setpoint(
@@ -146,7 +146,7 @@ def regress_system(
     static_m: float | None,
     static_sd: float = _DECLARED_SD,
 ) -> tuple[UncertainCurve, Regression]:
-    """Static head, and friction at the reference flow. The last column of errors is doubt about the square law.
+    """Static head, and friction at the reference flow. The last error is doubt about the square law.
 
     `blocks` are those of the running readings, then of the stopped ones.
     """
@@ -193,7 +193,7 @@ def _regress(
 
 
 def _terms(x: Floats) -> Floats:
-    return np.array([np.ones_like(x), x * x, x])
+    return floats(np.vstack([np.ones_like(x), x * x, x]))
 
 
 def _shape_doubt(friction_m: float) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from pumpanalytics.curves.duty import Duty, Equations
 from pumpanalytics.curves.nameplate import Nameplate, typical_pump
-from pumpanalytics.curves.priors import Guess
+from pumpanalytics.curves.pumps.priors import Guess
 from pumpanalytics.curves.sharing import share_flows
 from pumpanalytics.physics.arrays import Floats, floats
 

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from pumpanalytics.curves.duty import Duty, Equations
-from pumpanalytics.curves.forms import HeadForm
-from pumpanalytics.curves.joint import CELL_WIDTH, of_pump
+from pumpanalytics.curves.pumps.forms import HeadForm
+from pumpanalytics.curves.pumps.joint import CELL_WIDTH, of_pump
 from pumpanalytics.curves.regression import Regression, robust_sd
 from pumpanalytics.physics.arrays import Bools, Floats, Ints
 
@@ -84,7 +84,7 @@ def _obstacle(
 
 
 def is_separable(duty: Duty, equations: Equations, index: int) -> bool:
-    """Whether the pump ran in enough different company, or at enough different speeds, to be told from the rest."""
+    """Whether the pump's company or its speed varied enough to tell it from the rest."""
     if not equations.shared[equations.members[index]].any():
         return True
     speeds = np.where(equations.members, duty.speed[:, equations.column], 0)

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from pumpanalytics.curves import reasons
 from pumpanalytics.curves.duty import Duty
-from pumpanalytics.curves.estimate import PumpEstimate, pump_draws, with_meter_errors
-from pumpanalytics.curves.guesses import first_guesses
-from pumpanalytics.curves.head_fit import fit_heads
 from pumpanalytics.curves.nameplate import drivetrain_of, is_physical, read_nameplate, slowdown_exponent
-from pumpanalytics.curves.power_fit import fit_powers
-from pumpanalytics.curves.priors import Guess
+from pumpanalytics.curves.pumps import reasons
+from pumpanalytics.curves.pumps.estimate import PumpEstimate, pump_draws, with_meter_errors
+from pumpanalytics.curves.pumps.guesses import first_guesses
+from pumpanalytics.curves.pumps.head import fit_heads
+from pumpanalytics.curves.pumps.power import fit_powers
+from pumpanalytics.curves.pumps.priors import Guess
 from pumpanalytics.curves.sharing import apportioned, head_equations, power_equations, share_flows
 from pumpanalytics.curves.types import PowerBasis, PumpFit, Status
 from pumpanalytics.curves.uncertainty import MeterErrors

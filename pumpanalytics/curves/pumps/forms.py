@@ -60,10 +60,10 @@ class PowerForm:
         return floats(terms)
 
     def curve(self, coefficients: Floats) -> PowerCurve:
-        p0, p1, p2 = (coefficients[:3] / self.reference_m3h ** POWERS[:3]).tolist()
+        unscaled = (coefficients[: self.kept] / self.reference_m3h ** POWERS[: self.kept]).tolist()
         if self.law == "viscous":
-            return ViscousPower(p0, p1, self.bend / self.reference_m3h)
-        return AffinityPower(p0, p1, p2)
+            return ViscousPower(unscaled[0], unscaled[1], self.bend / self.reference_m3h)
+        return AffinityPower(*unscaled)
 
     def coefficients(self, curve: PowerCurve) -> Floats:
         """Of the nearest curve in this form, at rated speed."""

@@ -8,15 +8,16 @@ def for_source(source: SystemSource) -> Text:
     return {
         "delivery_pressure": say("The system curve is fitted to the pressure beyond the control valve."),
         "stopped_pressure": say(
-            "The static head is the head with the pumps stopped, and the rest of the running head is taken as "
-            "friction. If a valve is kept partly closed, its loss is counted as friction too."
+            "The static head is the head with the pumps stopped, and the rest of the running head is taken "
+            "as friction. If a valve is kept partly closed, its loss is counted as friction too."
         ),
         "operating_points": say(
             "The system curve is fitted to the head at different speeds or numbers of pumps."
         ),
         "static_head": say(
-            "The static head comes from the water levels or the station file, and the rest of the running head "
-            "is taken as friction. If a valve is kept partly closed, its loss is counted as friction too."
+            "The static head comes from the water levels or the station file, and the rest of the running "
+            "head is taken as friction. If a valve is kept partly closed, its loss is counted as friction "
+            "too."
         ),
         "held_pressure": say(
             "The delivery pressure is the same at every flow, so this is the head that its control asks for. "
@@ -36,7 +37,8 @@ def for_source(source: SystemSource) -> Text:
 
 def declared() -> Text:
     return say(
-        "The system curve runs from the static head through the declared duty_point, and is not checked by a log."
+        "The system curve runs from the static head through the declared duty_point, and is not checked by "
+        "a log."
     )
 
 

@@ -6,19 +6,19 @@ from typing import Literal
 
 import numpy as np
 
-from pumpanalytics.curves.forms import POWERS, TERMS, Form, PowerForm
 from pumpanalytics.curves.nameplate import Nameplate
+from pumpanalytics.curves.pumps.forms import POWERS, TERMS, Form, PowerForm
 from pumpanalytics.curves.regression import Prior
 from pumpanalytics.physics.arrays import Floats, floats
 from pumpanalytics.physics.pump import Pump
 
 # How a fit may depart from the guess.
-# unmoved: not at all. scaled: by a factor. alike: by one factor for all such pumps, which always run together.
+# unmoved: not at all. scaled: by a factor. alike: by one factor for pumps that always run together.
 # less_friction: by a loss in Q². free: in every reported term. flexible: in all five.
 Freedom = Literal["unmoved", "scaled", "alike", "less_friction", "free", "flexible"]
 
-# Standard deviations of a curve's level, slope, bend and two higher terms about the log's usual flow, relative
-# to its value there, with flow in units of the best point's.
+# Standard deviations of a curve's level, slope, bend and two higher terms about the log's usual flow,
+# relative to its value there, with flow in units of the best point's.
 _DOUBT = {
     "catalogue": (0.025, 0.04, 0.03, 0.02, 0.01),  # the level is about ISO 9906 grade 2B's tolerance
     "rated_point": (0.03, 0.18, 0.12, 0.05, 0.025),

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pumpanalytics.curves.condition import Measure, PumpCondition
+from pumpanalytics.curves.condition.trends import Measure, PumpCondition
 from pumpanalytics.curves.operation import Operation, known, span_of
 from pumpanalytics.findings import Finding
 from pumpanalytics.physics.arrays import Bools
@@ -41,15 +41,17 @@ def declaration_findings(latest: Operation) -> list[Finding]:
     since, until = span_of(signals, latest.duty.rows)
     if signals.head_basis == "levels":
         message = say(
-            "Head is taken from levels and leaves out the pipe's friction, so every pump looks weaker and less "
-            "efficient than it is. None is judged against its catalogue. Log the discharge pressure to do that."
+            "Head is taken from levels and leaves out the pipe's friction, so every pump looks weaker and "
+            "less efficient than it is. None is judged against its catalogue. Log the discharge pressure to "
+            "do that."
         )
         findings.append(Finding("friction_unmeasured", since, until, message, severity="info"))
     for estimate in latest.pumps:
         if estimate.mismatch is not None:
             message = say(
-                "The log of pump {pump} lies too far from its catalogue or rated point to be the same pump, so "
-                "that is not used. Check its units and rated speed, and the units of the flow and pressure channels.",
+                "The log of pump {pump} lies too far from its catalogue or rated point to be the same pump, "
+                "so that is not used. Check its units and rated speed, and the units of the flow and "
+                "pressure channels.",
                 pump=estimate.fit.pump_id,
             )
             findings.append(Finding("catalogue_mismatch", since, until, message, estimate.fit.pump_id))
@@ -133,8 +135,8 @@ def _loss(pump_id: str, measure: Measure, ratio: tuple[float, float]) -> Text:
             )
         case "head_vs_past":
             return say(
-                "Pump {pump} gives {loss:share} less head than in its first weeks in the log, at the same flow "
-                "and speed ({low:share} to {high:share}).",
+                "Pump {pump} gives {loss:share} less head than in its first weeks in the log, at the same "
+                "flow and speed ({low:share} to {high:share}).",
                 **values,
             )
     return say(
@@ -149,8 +151,8 @@ def _advice(ongoing: bool, net: bool, by_catalogue: bool) -> Text:
         return say("It has since recovered.")
     if net:
         return say(
-            "Head is taken from levels, so the cause may be a fouled pipe as well as the pump. A reading of the "
-            "discharge pressure would tell which."
+            "Head is taken from levels, so the cause may be a fouled pipe as well as the pump. A reading of "
+            "the discharge pressure would tell which."
         )
     if by_catalogue:
         return say(

@@ -10,7 +10,7 @@ import numpy as np
 
 from pumpanalytics.curves.operation import Operation, known, span_of
 from pumpanalytics.curves.regression import BLOCKS
-from pumpanalytics.curves.system_fit import SystemEstimate, regress_system
+from pumpanalytics.curves.system.fit import SystemEstimate, regress_system
 from pumpanalytics.curves.uncertainty import Z_90
 from pumpanalytics.findings import Finding
 from pumpanalytics.signals.types import Signals

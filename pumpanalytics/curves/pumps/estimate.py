@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pumpanalytics.curves.forms import POWERS, HeadForm, PowerForm
-from pumpanalytics.curves.joint import FittedCurve
 from pumpanalytics.curves.nameplate import Nameplate, is_physical
+from pumpanalytics.curves.pumps.forms import POWERS, HeadForm, PowerForm
+from pumpanalytics.curves.pumps.joint import FittedCurve
+from pumpanalytics.curves.pumps.verdict import Verdict
 from pumpanalytics.curves.types import PumpFit
 from pumpanalytics.curves.uncertainty import GAUGE, POWER_METER, MeterErrors
-from pumpanalytics.curves.verdict import Verdict
 from pumpanalytics.physics.losses import Drivetrain
 from pumpanalytics.physics.pump import Pump
 
@@ -18,12 +18,12 @@ _SHRINKING = (1.0, 0.7, 0.4, 0.2, 0.05)
 
 @dataclass(frozen=True)
 class PumpEstimate:
-    """Where `fit` has no pump, `pump` is a typical one moved to the log: good near its duty, and never reported."""
+    """Where `fit` has no pump, `pump` is a typical one moved to the log. That is never reported."""
 
     fit: PumpFit
     pump: Pump
-    head: FittedCurve
-    power: FittedCurve
+    head: FittedCurve[HeadForm]
+    power: FittedCurve[PowerForm]
     drivetrain: Drivetrain
     metered: Drivetrain  # what lies between the power meter and the shaft
     nameplate: Nameplate | None = None
@@ -44,8 +44,8 @@ class PumpEstimate:
 
 
 def with_meter_errors(
-    head: FittedCurve, power: FittedCurve, errors: MeterErrors
-) -> tuple[FittedCurve, FittedCurve]:
+    head: FittedCurve[HeadForm], power: FittedCurve[PowerForm], errors: MeterErrors
+) -> tuple[FittedCurve[HeadForm], FittedCurve[PowerForm]]:
     return (
         replace(head, curve=head.curve.with_meters(POWERS, errors.flow, GAUGE, errors.head)),
         replace(power, curve=power.curve.with_meters(POWERS, errors.flow, POWER_METER, errors.power)),
@@ -53,10 +53,9 @@ def with_meter_errors(
 
 
 def pump_draws(
-    pump: Pump, head: FittedCurve, power: FittedCurve, range_m3h: tuple[float, float]
+    pump: Pump, head: FittedCurve[HeadForm], power: FittedCurve[PowerForm], range_m3h: tuple[float, float]
 ) -> tuple[Pump, ...]:
     """Equally likely pumps. One that could not exist is drawn back towards the fit until it could."""
-    assert isinstance(head.form, HeadForm) and isinstance(power.form, PowerForm)
     low, high = range_m3h
     flow = np.linspace(0.4 * low, min(1.35 * high, 0.95 * pump.head.runout_m3h), 25)
     changes = (part.curve.draws(part.form.terms(flow), part.form.kept) for part in (head, power))
@@ -66,9 +65,7 @@ def pump_draws(
             replace(
                 pump,
                 head=head.form.curve(head.curve.reported[: len(of_head)] + share * of_head),
-                power=power.form.curve(
-                    np.resize(power.curve.reported[: len(of_power)] + share * of_power, 3)
-                ),
+                power=power.form.curve(power.curve.reported[: len(of_power)] + share * of_power),
             )
             for share in _SHRINKING
         )

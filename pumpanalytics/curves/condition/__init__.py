@@ -1,0 +1,1 @@
+"""What the curves say of a station's health and its use of energy."""

@@ -1,0 +1,1 @@
+"""The system curve, and whether the log shows it."""
