@@ -62,7 +62,7 @@ def study_transients(subject: Subject, motor: MotorModel) -> Part:
     )
     variants = _variants(subject, pump_set)
     fullest: dict[str, Transient] = {}
-    for name, event in _events(subject, system, ramp_s).items():
+    for name, event in _events(subject, motor, system, ramp_s).items():
         for models, variant in variants.items():
             if (transient := simulate(variant, event)) is None:
                 return Part("transients").refuse(
@@ -102,14 +102,16 @@ def _variants(subject: Subject, pump_set: PumpSet) -> dict[tuple[str, str], Pump
     }
 
 
-def _events(subject: Subject, system: SystemCurve, ramp_s: float) -> dict[str, Event]:
+def _events(subject: Subject, motor: MotorModel, system: SystemCurve, ramp_s: float) -> dict[str, Event]:
     """The speed step stays in the working range. In the demand step a valve takes a fifth of the flow."""
     step = float(np.clip((1 - max(speed_limits(subject, system)).speed) / 2, 0.01, _GREATEST_SPEED_STEP))
     flow = _DEMAND_STEP * subject.full_flow_m3h
     resistance = (float(subject.pump.head.head_m(flow)) - system.static_head_m) / flow**2
     return {
         "direct_start": Event(0, 1),
-        "ramp_start": Event(0, 1, ramp_s),
+        "ramp_start": Event(
+            0, 1, ramp_s, boost=motor.circuit.stator_resistance / motor.circuit.magnetising_reactance
+        ),
         "ramp_stop": Event(1, 0, ramp_s),
         "coast_stop": Event(1, 0),
         "speed_step": Event(1, 1 - step, step * ramp_s),

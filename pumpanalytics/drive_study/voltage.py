@@ -1,6 +1,7 @@
 """The voltage of least loss along the system curve: as a law, as points for a drive, and on other systems."""
 
-from dataclasses import dataclass
+import itertools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,14 +24,11 @@ _POINTS_BELOW, _POINTS_WITHIN = 3, 5  # the working range; drives take eight to 
 _KEYED_HZ = 0.5
 
 
-@dataclass(frozen=True)
-class _Sweep:
-    """The working range of speed on one system."""
+class _Range(NamedTuple):
+    """The speeds at which the pump may work on one system, and its flows there."""
 
     speed: Floats
     flow_m3h: Floats
-    duty: MotorDuty
-    law: PowerLaw
 
 
 def motor_duty(motor: MotorModel, shaft_kw: Floats, speed: Floats) -> MotorDuty:
@@ -52,18 +50,19 @@ def study_voltage(subject: Subject, motor: MotorModel) -> tuple[PowerLaw | None,
         )
     if subject.system is None:
         return None, part.refuse(no_system_curve())
-    sweep = _sweep(subject, motor, subject.system)
-    if sweep is None:
+    working = _working_range(subject, subject.system)
+    if working is None:
         return None, part.refuse(
             say(
                 "On this system the pump cannot safely run below full speed, so there is no voltage law to "
                 "set."
             )
         )
-    least = sweep.duty.least_loss()
+    duty = motor_duty(motor, subject.pump.shaft_kw(working.flow_m3h, working.speed), working.speed)
+    least = duty.least_loss()
     if np.isnan(least.voltage).any():
         return None, part.refuse(say("The motor would stall on this system curve. Check motor_power."))
-    law = sweep.law
+    (law,) = _fit_laws(subject, motor, [working])
     part.figures = {
         "uf_factor": law.factor,
         "uf_exponent": law.exponent,
@@ -71,21 +70,25 @@ def study_voltage(subject: Subject, motor: MotorModel) -> tuple[PowerLaw | None,
     }
     part.tell(_say_law(law, motor.frequency_hz))
     for name, fixed in {"linear": LINEAR, "quadratic": QUADRATIC, "fitted": law}.items():
-        _add_curve(part, motor, name, sweep, sweep.duty.following(fixed)[0])
-    _add_curve(part, motor, "least_loss", sweep, least)
+        _add_curve(part, motor, name, working, duty.following(fixed)[0])
+    _add_curve(part, motor, "least_loss", working, least)
     _add_points(part, subject, motor, least)
     return law, part
 
 
-def _sweep(subject: Subject, motor: MotorModel, system: SystemCurve) -> _Sweep | None:
+def _working_range(subject: Subject, system: SystemCurve) -> _Range | None:
     slowest = max(speed_limits(subject, system)).speed
     if slowest > 1 - _NARROWEST_RANGE:
         return None
     speed = np.linspace(slowest, 1, 20)
-    flow = delivered_m3h(subject.pump, system, speed)
-    duty = motor_duty(motor, subject.pump.shaft_kw(flow, speed), speed)
-    best = duty.least_loss(capped=False)
-    return _Sweep(speed, flow, duty, fit_power_law(best.frequency, best.voltage))
+    return _Range(speed, delivered_m3h(subject.pump, system, speed))
+
+
+def _fit_laws(subject: Subject, motor: MotorModel, ranges: list[_Range]) -> list[PowerLaw]:
+    """A law for each range, fitted to the voltages of least loss before they are capped."""
+    speed, flow = np.stack(ranges, axis=1)
+    best = motor_duty(motor, subject.pump.shaft_kw(flow, speed), speed).least_loss(capped=False)
+    return [fit_power_law(*points) for points in zip(best.frequency, best.voltage, strict=True)]
 
 
 def _say_law(law: PowerLaw, rated_hz: float) -> Text:
@@ -104,12 +107,12 @@ def _say_law(law: PowerLaw, rated_hz: float) -> Text:
     )
 
 
-def _add_curve(part: Part, motor: MotorModel, law: str, sweep: _Sweep, state: MotorState) -> None:
+def _add_curve(part: Part, motor: MotorModel, law: str, working: _Range, state: MotorState) -> None:
     part.add_rows(
         "drive_voltage_curves",
         law=law,
-        speed=sweep.speed,
-        flow_m3h=sweep.flow_m3h,
+        speed=working.speed,
+        flow_m3h=working.flow_m3h,
         frequency=state.frequency,
         voltage=state.voltage,
         motor_loss_kw=state.loss * motor.base_kw,
@@ -151,18 +154,21 @@ def _add_map(part: Part, subject: Subject, motor: MotorModel) -> None:
     pump = subject.pump
     best_m3h = pump.best_point[0]
     best_m = float(pump.head.head_m(best_m3h))
-    for friction in _FRICTION_SHARES:
-        for static in _STATIC_SHARES:
-            system = SystemCurve(static * best_m, friction * best_m / best_m3h**2)
-            suits = system.operating_flow_m3h(pump.head) <= _GREATEST_FLOW_SHARE * best_m3h
-            if suits and (sweep := _sweep(subject, motor, system)):
-                part.add_rows(
-                    "drive_voltage_map",
-                    static_share=static,
-                    friction_share=friction,
-                    static_head_m=system.static_head_m,
-                    resistance=system.resistance,
-                    min_speed=pump.head.least_speed(system.static_head_m),
-                    uf_factor=sweep.law.factor,
-                    uf_exponent=sweep.law.exponent,
-                )
+    systems = {}
+    for friction, static in itertools.product(_FRICTION_SHARES, _STATIC_SHARES):
+        system = SystemCurve(static * best_m, friction * best_m / best_m3h**2)
+        suits = system.operating_flow_m3h(pump.head) <= _GREATEST_FLOW_SHARE * best_m3h
+        if suits and (working := _working_range(subject, system)):
+            systems[static, friction, system] = working
+    laws = _fit_laws(subject, motor, list(systems.values())) if systems else []
+    for (static, friction, system), law in zip(systems, laws, strict=True):
+        part.add_rows(
+            "drive_voltage_map",
+            static_share=static,
+            friction_share=friction,
+            static_head_m=system.static_head_m,
+            resistance=system.resistance,
+            min_speed=pump.head.least_speed(system.static_head_m),
+            uf_factor=law.factor,
+            uf_exponent=law.exponent,
+        )

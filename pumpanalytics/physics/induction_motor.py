@@ -72,6 +72,12 @@ class Circuit:
         saturated = _SATURATED_SHARE * flux**_SATURATION_EXPONENT
         return (1 - _SATURATED_SHARE + saturated) / self.magnetising_reactance
 
+    def core_energy(self, flux: float) -> float:
+        """`∫ ψ di` of the magnetising branch, in per-unit power times radians of the rated frequency."""
+        power = _SATURATION_EXPONENT + 2
+        saturated = _SATURATED_SHARE * (1 - 1 / power) * flux**power
+        return ((1 - _SATURATED_SHARE) * flux**2 / 2 + saturated) / self.magnetising_reactance
+
     def iron_conductance(self, frequency: V) -> V:
         """Iron-loss current over flux, so that the loss is `ψ² (0.6 f + 0.4 f²) / Rfe`."""
         return (_HYSTERESIS_SHARE + (1 - _HYSTERESIS_SHARE) * frequency) / self.iron_resistance
@@ -85,7 +91,7 @@ class Circuit:
         return self._state(floats(flux), floats(speed), floats(slip))
 
     def supplied(self, voltage: Values, frequency: Values, speed: Values) -> MotorState:
-        """The state at this speed on this supply, whose frequency is above zero."""
+        """The state at this speed on this supply."""
         slip = floats(frequency - speed)
         rotor = self._rotor_admittance(slip) + 1j * self.iron_conductance(floats(frequency))
         stator = self._stator_impedance(floats(frequency))

@@ -38,6 +38,9 @@ class MotorDynamics(Protocol):
 
     def respond(self, states: Sequence[float], supply: Supply, speed: float) -> Response: ...
 
+    def field_energy(self, states: Sequence[float], supply: Supply) -> float:
+        """What the magnetic field holds, in per-unit power times seconds."""
+
 
 @dataclass(frozen=True)
 class KlossMotor:
@@ -45,7 +48,7 @@ class KlossMotor:
 
     With one term alone a large motor would have a tenth of its real torque at rest. Each term's current
     lags by `atan(σ/σk)`. The stator's resistance and the iron loss are left out, so it flatters the
-    motor below about a tenth of rated frequency.
+    motor below about a tenth of rated frequency, and a boost adds nothing to its flux.
     """
 
     terms: tuple[tuple[float, float], ...]  # peak torque Mk and its slip σk
@@ -58,12 +61,16 @@ class KlossMotor:
         return self.respond((), supply, speed).torque
 
     def respond(self, states: Sequence[float], supply: Supply, speed: float) -> Response:
-        flux = supply.voltage / supply.frequency if supply.frequency else 0.0
+        flux = min(supply.voltage / supply.frequency, 1) if supply.frequency else 0.0
         slip = supply.frequency - speed
         cages = [(2 * peak * flux * slip / (at + 1j * slip), at / (2 * peak)) for peak, at in self.terms]
         current = sum(each for each, _ in cages) - 1j * flux * self.magnetising_current
         loss = sum(abs(each) ** 2 * resistance for each, resistance in cages)
-        return Response((), flux * current.real, abs(current), supply.voltage * current.real, loss)
+        torque = flux * current.real
+        return Response((), torque, abs(current), torque * supply.frequency, loss)
+
+    def field_energy(self, states: Sequence[float], supply: Supply) -> float:
+        return 0.0
 
 
 def fit_kloss(plate: Nameplate) -> KlossMotor:
@@ -118,9 +125,7 @@ class TwoAxisMotor:
 
     def respond(self, states: Sequence[float], supply: Supply, speed: float) -> Response:
         circuit, (voltage, frequency) = self.circuit, supply
-        fluxes = [complex(states[at], states[at + 1]) for at in range(0, len(states), 2)]
-        air_gap = self._air_gap_flux(fluxes, frequency)
-        currents = [(flux - air_gap) / x for flux, x in zip(fluxes, self._reactances, strict=True)]
+        fluxes, air_gap, currents = self._field(states, frequency)
         windings = [(voltage, circuit.series_resistance(frequency), frequency)]
         windings += [(0.0, cage.resistance, frequency - speed) for cage in circuit.cages]
         rates: list[float] = []
@@ -133,6 +138,25 @@ class TwoAxisMotor:
             loss += resistance * abs(current) ** 2
         torque = (air_gap * sum(currents[1:]).conjugate()).imag - circuit.friction * speed
         return Response(rates, torque, abs(currents[0]), voltage * currents[0].real, loss)
+
+    def field_energy(self, states: Sequence[float], supply: Supply) -> float:
+        _, air_gap, currents = self._field(states, supply.frequency)
+        leakage = sum(
+            x * abs(current) ** 2 / 2 for x, current in zip(self._reactances, currents, strict=True)
+        )
+        return (leakage + self.circuit.core_energy(abs(air_gap))) / (math.tau * self.rated_frequency_hz)
+
+    def _field(
+        self, states: Sequence[float], frequency: float
+    ) -> tuple[list[complex], complex, list[complex]]:
+        """The windings' fluxes, the air gap's, and the windings' currents."""
+        fluxes = [complex(states[at], states[at + 1]) for at in range(0, len(states), 2)]
+        air_gap = self._air_gap_flux(fluxes, frequency)
+        return (
+            fluxes,
+            air_gap,
+            [(flux - air_gap) / x for flux, x in zip(fluxes, self._reactances, strict=True)],
+        )
 
     @cached_property
     def _reactances(self) -> list[float]:

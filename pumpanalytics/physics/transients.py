@@ -92,18 +92,20 @@ class Event:
     """From steady running at `start`, the frequency moves to `end` over `ramp_s`, on linear U/f.
 
     A frequency of zero is rest, so with no ramp it makes a direct start or a stop by opening the contactor.
-    `resistance` replaces the system's at time zero.
+    `resistance` replaces the system's at time zero. `boost` is the voltage with which a drive has
+    magnetised the motor at rest; it fades as the frequency rises.
     """
 
     start: float
     end: float
     ramp_s: float = 0.0
     resistance: float | None = None
+    boost: float = 0.0
 
     def supply(self, time_s: float) -> Supply:
         done = min(time_s / self.ramp_s, 1.0) if self.ramp_s else 1.0
         frequency = self.start + (self.end - self.start) * done
-        return Supply(frequency, frequency)
+        return Supply(math.hypot(frequency, self.boost * (1 - frequency)), frequency)
 
     @property
     def coasts(self) -> bool:
@@ -154,7 +156,7 @@ def simulate(pump_set: PumpSet, event: Event) -> Transient | None:
         input_kj=states[2],
         settling_s=_settling_s(time_s, speed, flow / pump_set.full_flow_m3h) if settled else None,
         steady_error=float(np.max(np.abs(np.subtract((speed[-1], flow[-1]), after)) / scales)),
-        balance_error=_balance_error(pump_set, states),
+        balance_error=equations.balance_error(time_s, states),
     )
 
 
@@ -202,7 +204,8 @@ class _Equations:
         from scipy.integrate import solve_ivp
 
         pumps, event = self._set, self._event
-        fluxes = pumps.motor.steady_states(Supply(event.start, event.start), pumps.motor_speed(speed))
+        before = event.supply(0) if event.ramp_s else Supply(event.start, event.start)
+        fluxes = pumps.motor.steady_states(before, pumps.motor_speed(speed))
         times, states = [np.zeros(1)], [np.array([[speed, flow_m3h, 0, 0, 0, 0, 0, *fluxes]]).T]
         scales = np.array([1, pumps.full_flow_m3h, *[pumps.motor_kw] * 5, *[1] * len(fluxes)])
         column_s = pumps.inertance * pumps.full_flow_m3h / float(pumps.head_m(0.0, 1.0))
@@ -221,6 +224,17 @@ class _Equations:
                 break
         return np.concatenate(times), np.hstack(states), settled
 
+    def balance_error(self, time_s: Floats, states: Floats) -> float:
+        """The worst over the run: energy taken in against that lost, lifted and stored."""
+        pumps = self._set
+        speed, flow, taken, *spent = states[: self._MOTOR]
+        column_kj = hydraulic_kw(flow, pumps.inertance * flow, pumps.density_kg_m3) / 2
+        motors = zip(states[self._MOTOR :].T.tolist(), map(self._event.supply, time_s), strict=True)
+        field_kj = pumps.base_kw * np.array([pumps.motor.field_energy(*each) for each in motors])
+        gained = [stored - stored[0] for stored in (pumps.spin_kj * speed**2 / 2, column_kj, field_kj)]
+        terms = np.array([-taken, *spent, *gained])
+        return float(np.abs(terms.sum(axis=0)).max() / (np.abs(terms).sum(axis=0).max() / 2))
+
 
 def _grip(share: float) -> float:
     return min(max(share / _GRIP, -1.0), 1.0)
@@ -234,12 +248,3 @@ def _settling_s(time_s: Floats, *shares: Floats) -> float:
         return 0.0
     last = np.flatnonzero(distance > 1)[-1]
     return float(np.interp(1, distance[[last + 1, last]], time_s[[last + 1, last]]))
-
-
-def _balance_error(pumps: PumpSet, states: Floats) -> float:
-    """The worst over the run. The magnetic field's energy, a few milliseconds' worth, is left in it."""
-    speed, flow, taken, *spent = states[: _Equations._MOTOR]
-    column_kj = hydraulic_kw(flow, pumps.inertance * flow, pumps.density_kg_m3) / 2
-    gained = [stored - stored[0] for stored in (pumps.spin_kj * speed**2 / 2, column_kj)]
-    terms = np.array([-taken, *spent, *gained])
-    return float(np.abs(terms.sum(axis=0)).max() / (np.abs(terms).sum(axis=0).max() / 2))

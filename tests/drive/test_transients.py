@@ -8,8 +8,8 @@ import pytest
 
 from pumpanalytics.physics.head_curve import HeadCurve
 from pumpanalytics.physics.load_torque import PumpLoad
-from pumpanalytics.physics.motor_dynamics import KlossMotor, fit_kloss
-from pumpanalytics.physics.nameplate import typical_nameplate
+from pumpanalytics.physics.motor_dynamics import KlossMotor, TwoAxisMotor, fit_kloss
+from pumpanalytics.physics.nameplate import estimate_circuit, typical_nameplate
 from pumpanalytics.physics.power_curve import AffinityPower, ViscousPower
 from pumpanalytics.physics.pump import Pump
 from pumpanalytics.physics.pump_analogue import fit_analogue
@@ -99,6 +99,12 @@ def test_a_rotor_run_up_with_no_load_takes_twice_its_kinetic_energy():
     course = simulate(pump_set(load=idle), Event(0, 1))
     synchronous = 1480 / (1 - PLATE.slip) * math.pi / 30
     assert course.input_kj[-1] == pytest.approx(0.9 * synchronous**2 / 1000, rel=1e-3)
+
+
+def test_the_energy_balance_holds_where_the_magnetic_field_is_much_of_it():
+    motor = TwoAxisMotor(estimate_circuit(PLATE), 50)
+    course = simulate(pump_set(motor=motor, inertia_kg_m2=0.2, inertance=0.002), Event(0, 1))
+    assert course.balance_error < 0.002
 
 
 def test_the_energy_balance_notices_a_wrong_model():
