@@ -1,6 +1,7 @@
 """Loggers whose clocks disagree, found by sliding one's readings along another's."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -15,8 +16,10 @@ from pumpanalytics.text import Text, join, say
 
 # Channels that answer a change in the pump's work at once, the most telling first.
 _PROMPT = ("power", "current", "flow", "energy", "volume", "running", "speed", "discharge_pressure", "head")
+_ADDITIVE = ("power", "current", "flow", "energy", "volume")
 _MOST_PARTS, _PART_STEPS, _WINDOW_STEPS = 24, 1500, 6000
 _LONGEST_LAG_S, _LONGEST_LAG_STEPS = 14 * 3600, 900
+_PIECES = 3
 _SHORTEST_LAG_S = 30  # less may be an instrument's damping
 
 
@@ -55,14 +58,22 @@ def _pairs(columns: Columns) -> Iterator[tuple[Column, Column]]:
     known = {column.trace.series.source for column in prompt[:1]}
     for other in prompt:
         for reference in prompt:
-            source = other.trace.series.source
-            if (
-                source not in known
-                and reference.trace.series.source in known
-                and reference.trace.bears_on(other.trace)
-            ):
-                known.add(source)
-                yield reference, other
+            if other.trace.series.source in known or reference.trace.series.source not in known:
+                continue
+            if comparable := _comparable(reference, other, columns):
+                known.add(other.trace.series.source)
+                yield comparable, other
+
+
+def _comparable(reference: Column, other: Column, columns: Columns) -> Column | None:
+    """A station's channel follows all its pumps together, and no single one of several."""
+    pumps = columns.station.pumps
+    if len(pumps) == 1 or reference.trace.pump == other.trace.pump:
+        return reference
+    alike = [column for pump in pumps if (column := columns.find(pump.id, reference.trace.role))]
+    if other.trace.pump is not None or len(alike) < len(pumps) or reference.trace.role not in _ADDITIVE:
+        return None
+    return replace(reference, value=np.sum([column.value for column in alike], axis=0))
 
 
 def _lag(reference: Floats, other: Floats, grid: Grid) -> float:
@@ -80,8 +91,23 @@ def _lag(reference: Floats, other: Floats, grid: Grid) -> float:
             lag = (best - reach) * block
             clear = unexplained[reach] > 2 * unexplained[best] + 0.005
             long = abs(lag) * grid.step_us >= _SHORTEST_LAG_S * SECOND_US
-            return lag if clear and long else 0
+            return lag if clear and long and _holds_throughout(x, y, best - reach, reach) else 0
     return lag
+
+
+def _holds_throughout(x: Floats, y: Floats, shift: int, reach: int) -> bool:
+    """One chance likeness can carry a whole window, so no part of it may fit better unshifted."""
+    for rows in np.array_split(np.arange(reach, len(x) - reach), _PIECES):
+        if _fit(x[rows], y[rows]) > max(_fit(x[rows], y[rows + shift]) + 0.02, 0.5):
+            return False
+    return True
+
+
+def _fit(x: Floats, y: Floats) -> float:
+    both = ~np.isnan(x + y)
+    if both.sum() < 3 or min(np.ptp(x[both]), np.ptp(y[both])) < 1e-9:
+        return 0.0
+    return float(np.corrcoef(x[both], y[both])[0, 1] ** 2)
 
 
 def _fits(x: Floats, y: Floats, reach: int) -> Floats:

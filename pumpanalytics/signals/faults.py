@@ -50,8 +50,9 @@ def _gaps(column: Column, grid: Grid, wanted: Bools | None) -> Spans:
     present = column.fault != Fault.MISSING
     if wanted is not None:
         present |= ~wanted
-    steps = slice(None) if present.all() else np.flatnonzero(present)
-    start, end = np.append(grid.time[0], grid.end[steps]), np.append(grid.time[steps], grid.end[-1])
+    joined = present[1:] & present[:-1] & grid.follows[1:]
+    opens, closes = present & ~np.append(False, joined), present & ~np.append(joined, False)
+    start, end = np.append(grid.time[0], grid.end[closes]), np.append(grid.time[opens], grid.end[-1])
     gap = end > start
     # Loggers never start and stop at quite the same moment, and a counter's last reading opens no interval.
     for edge in (0, -1):

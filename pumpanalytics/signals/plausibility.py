@@ -1,6 +1,5 @@
 """Efficiencies that no pump has."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,9 +11,9 @@ from pumpanalytics.signals.calendar import Calendar
 from pumpanalytics.signals.columns import Column, Columns
 from pumpanalytics.signals.events import Spans, spans_of
 from pumpanalytics.signals.runs import quantile, ratio, stretches
-from pumpanalytics.signals.traces import Fault
+from pumpanalytics.signals.traces import PRESSURES, Fault
 from pumpanalytics.signals.types import Signals
-from pumpanalytics.signals.unit_mistakes import Duty, Reading, Suspect, suspects
+from pumpanalytics.signals.unit_mistakes import Duty, Reading, suspects
 from pumpanalytics.signals.wording import finding_for, quoted
 from pumpanalytics.text import Text, join, say
 
@@ -22,6 +21,7 @@ _BEYOND_NOISE = 1.1  # a single step's efficiency
 _ABSURDLY_LOW = 0.005  # even for a day
 _IMPOSSIBLY_LOW = 0.08  # for nine steps in ten of a whole log
 _DOUBTFULLY_LOW = 0.25
+_SUCTION_EXPLAINS, _PUMP_EXPLAINS = 1.7, 1.8  # the highest efficiency that each oversight is likely to give
 _FEWEST_STEPS = 6
 _NEARLY_ALL = 0.8  # of the days
 
@@ -130,24 +130,49 @@ class _Check:
         return [spans_of(Fault.IMPLAUSIBLE, column.trace, steps, grid.time, grid.end) for column in involved]
 
     def explain(self, episode: Bools, evidence: Bools, set_aside: bool = True) -> Finding:
-        subject, station, grid = self.subject, self.columns.station, self.columns.grid
+        subject, grid = self.subject, self.columns.grid
         rows = np.flatnonzero(evidence)
         row = rows[np.argsort(self.efficiency[rows])[len(rows) // 2]]
         duty = Duty(subject.flow_m3h[row], subject.head_m[row], subject.power_kw[row])
-        pumps = [pump for pump in station.pumps if subject.pump in (pump.id, None)]
-        likely = suspects(duty, self._readings(duty, row), station, pumps)
-        blamed = {trace.key for suspect in likely for trace in suspect.traces}
-        involved = self.flow + self.power + self.outlet + self.inlet
-        swapped = duty.head_m < 0 and not likely and bool(self.inlet and self.outlet)
-        culprits = [column for column in involved if column.trace.key in blamed] or involved
-        culprits = self.outlet + self.inlet if swapped else culprits
-        for column in culprits if set_aside else ():
-            column.set_aside(episode, Fault.IMPLAUSIBLE)
-        message = _message(float(self.efficiency[row]), duty, likely, culprits if set_aside else [], swapped)
-        since, until = grid.time[episode][0], grid.end[episode][-1]
+        efficiency = float(self.efficiency[row])
+        if self._lacks_suction() and 1 < efficiency < _SUCTION_EXPLAINS:
+            culprits, causes, episode = self.outlet, [_suction_hint()], np.ones_like(episode)
+        else:
+            culprits, causes = self._diagnose(duty, row)
         traces = [column.trace for column in culprits]
+        sentences = [_opening(efficiency, duty, impossible=set_aside), *causes]
+        if set_aside:
+            sentences.append(
+                say("Readings of {columns} are left out until that is corrected.", columns=quoted(traces))
+            )
+            for column in culprits:
+                column.set_aside(episode, Fault.IMPLAUSIBLE)
+        since, until = grid.time[episode][0], grid.end[episode][-1]
         severity: Severity = "action" if set_aside else "warning"
-        return finding_for("implausible", traces, since, until, message, grid.timezone, severity)
+        return finding_for("implausible", traces, since, until, join(sentences), grid.timezone, severity)
+
+    def _lacks_suction(self) -> bool:
+        by_gauge = any(column.trace.role in PRESSURES for column in self.outlet)
+        return by_gauge and not self.inlet and self.columns.station.system.suction_head is None
+
+    def _diagnose(self, duty: Duty, row: int) -> tuple[list[Column], list[Text]]:
+        """The channels that may be wrong, and how."""
+        station = self.columns.station
+        pumps = [pump for pump in station.pumps if self.subject.pump in (pump.id, None)]
+        likely = suspects(duty, self._readings(duty, row), station, pumps)
+        if duty.head_m < 0 and not likely and self.inlet and self.outlet:
+            return self.outlet + self.inlet, [say("The suction and discharge columns may be swapped.")]
+        blamed = {trace.key for suspect in likely for trace in suspect.traces}
+        causes = [suspect.sentence() for suspect in likely]
+        if not likely:
+            causes.append(
+                say("No single unit explains it: check each channel's column, scale and elevation.")
+            )
+        if 1 < self.efficiency[row] < _PUMP_EXPLAINS and any(c.trace.pump is None for c in self.flow):
+            blamed |= {column.trace.key for column in self.flow if likely}
+            causes.append(say("A pump that the station file does not list may also feed the flow meter."))
+        involved = self.flow + self.power + self.outlet + self.inlet
+        return [column for column in involved if column.trace.key in blamed] or involved, causes
 
     def _readings(self, duty: Duty, row: int) -> list[Reading]:
         groups = [(self.flow, "flow_m3h", duty.flow_m3h), (self.power, "power_kw", duty.power_kw)]
@@ -160,28 +185,23 @@ class _Check:
         return [Reading([c.trace for c in group], name, value) for group, name, value in groups if group]
 
 
-def _message(
-    efficiency: float, duty: Duty, likely: Sequence[Suspect], left_out: Sequence[Column], swapped: bool
-) -> Text:
+def _opening(efficiency: float, duty: Duty, impossible: bool) -> Text:
     figures = {"flow": duty.flow_m3h, "head": duty.head_m, "power": duty.power_kw, "efficiency": efficiency}
-    if left_out:
-        opening = say(
+    if impossible:
+        return say(
             "A flow of {flow:flow} against {head:head} for {power:power} is an efficiency of "
             "{efficiency:share}, which is impossible.",
             **figures,
         )
-    else:
-        opening = say(
-            "A flow of {flow:flow} against {head:head} for {power:power} is an efficiency of only "
-            "{efficiency:share}. That can be true, but check the units first.",
-            **figures,
-        )
-    sentences = [opening, *(suspect.sentence() for suspect in likely)]
-    if swapped:
-        sentences.append(say("The suction and discharge columns may be swapped."))
-    elif not likely:
-        sentences.append(say("No single unit explains it: check each channel's column, scale and elevation."))
-    if left_out:
-        columns = quoted([column.trace for column in left_out])
-        sentences.append(say("Readings of {columns} are left out until that is corrected.", columns=columns))
-    return join(sentences)
+    return say(
+        "A flow of {flow:flow} against {head:head} for {power:power} is an efficiency of only "
+        "{efficiency:share}. That can be true, but check the units first.",
+        **figures,
+    )
+
+
+def _suction_hint() -> Text:
+    return say(
+        "The suction side is taken as zero, as nothing is logged or declared for it. If there is pressure "
+        "there, map suction_pressure or add suction_head under [system]; if not, check the units."
+    )

@@ -110,7 +110,11 @@ class _Judge:
         return bool((stop - first).max() >= 3)
 
     def _is_lively(self, flank: Ints, repeated: int) -> bool:
-        if len(flank) < _FEWEST_READINGS:
+        levels = len(np.unique(self.trace.value[flank]))
+        # A value that lies between two steps of a coarse scale flickers, and then settles on one.
+        if len(flank) < _FEWEST_READINGS or levels < 3:
+            return False
+        if repeated < 2 * _FEWEST_READINGS and self.trace.jitter < 4 * self.resolution:
             return False
         chance = (np.count_nonzero(self.repeats[flank]) + 1) / (len(flank) + 1)
         # Repeats come in bunches when a value drifts slowly through a coarse scale, hence the margin.

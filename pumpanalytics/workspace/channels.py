@@ -25,6 +25,15 @@ ROLE_DIMENSIONS: dict[str, tuple[Dimension, ...]] = {
 }
 
 
+_GAUGES = ("suction_pressure", "discharge_pressure", "delivery_pressure")
+_KEY_ROLES = {
+    "elevation_m": (*_GAUGES, "suction_level", "delivery_level"),
+    "diameter_m": _GAUGES,
+    "after_drive": ("power", "energy", "current"),
+    "per_interval": ("energy", "volume"),
+}
+
+
 class Channel(Table):
     """One measurement: the logged number times `scale`, plus `offset`, is in `unit`."""
 
@@ -68,6 +77,21 @@ class Channels(Table):
         if spelling is None:
             raise ValueError(f'it has no unit. Add one, like unit = "{units_of(*dimensions)[0].symbol}".')
         return parse_unit(spelling, *dimensions)
+
+    @model_validator(mode="after")
+    def _check_keys(self) -> Self:
+        """A key that would be ignored is a misunderstanding, and the user should hear of it."""
+        for role, channel in self.by_role().items():
+            if channel.scale == 0:
+                raise ValueError(
+                    f"{role}: a scale of 0 wipes out every reading. Remove it, or give the factor."
+                )
+            for name, roles in _KEY_ROLES.items():
+                field = Channel.model_fields[name]
+                if role not in roles and getattr(channel, name) != field.default:
+                    key, fitting = field.alias or name, ", ".join(roles)
+                    raise ValueError(f"{role}: {key} has no meaning here. Remove it; it is for {fitting}.")
+        return self
 
     @model_validator(mode="after")
     def _check_units(self) -> Self:

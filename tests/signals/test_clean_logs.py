@@ -54,6 +54,13 @@ def test_a_clean_log_has_no_finding_and_exact_totals(plant, step_min, average, n
     assert result.total("volume_m3") == pytest.approx(integral(log, "flow"), rel=1e-3)
 
 
+@pytest.mark.parametrize("plant", PLANTS)
+def test_loggers_that_agree_have_no_clock_finding(plant):
+    log = logged(plant, 1, False, 0.5, "usual", 9390)
+    loggers = [log.select("time", name) for name in log.columns[1:]]
+    assert analyse(*loggers, pump={"drive": plant in ("header", "retrofit")}).kinds == []
+
+
 def test_a_stopped_pump_is_not_stuck_and_its_zero_power_counts():
     log = overwrite(booster(), 576, 1152, flow=0, power=0, suction=17, discharge=30)
     result = analyse(log)

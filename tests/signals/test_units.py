@@ -57,6 +57,14 @@ def test_a_missing_suction_side_is_a_stated_assumption():
     assert "suction_head" in result.output.assumptions[0]
 
 
+@pytest.mark.parametrize(
+    "key", [{"scale": 0}, {"diameter": "200 mm"}, {"per_interval": True}, {"after_drive": True}]
+)
+def test_a_key_that_means_nothing_on_a_channel_is_refused(key):
+    with pytest.raises(ValueError, match=f"flow: .*{next(iter(key))}"):
+        analyse(constant(flow=100), channels={"flow": key})
+
+
 def test_power_from_current():
     pump = {"motor_voltage": "400 V", "power_factor": 0.86}
     result = analyse(constant(current=50), pump=pump)
@@ -124,6 +132,13 @@ def test_one_pumps_wrong_unit_is_laid_at_that_pump():
     )
     assert (result.finding.kind, result.finding.pump) == ("implausible", "2")
     assert "is in W" in result.finding.message
+
+
+def test_a_forgotten_suction_pressure_costs_the_head_and_no_total():
+    result = analyse(booster(retrofit_day=4).drop("suction"), pump={"drive": True})
+    assert "suction_head" in result.finding.message
+    assert np.isnan(result.signals.head_m).all()
+    assert result.table("daily")["coverage"].min() == 1
 
 
 def test_swapped_gauges():
