@@ -46,7 +46,7 @@ def as_polars(frame: Frame) -> pl.DataFrame:
 
     if not isinstance(frame, pd.DataFrame):
         raise TypeError(f"The log must be a pandas or Polars DataFrame, not {type(frame).__name__}.")
-    if isinstance(frame.index, pd.DatetimeIndex) and (frame.index.name or "time") not in frame.columns:
+    if isinstance(frame.index, pd.DatetimeIndex) and str(frame.index.name or "time") not in frame.columns:
         frame = frame.reset_index(names=[frame.index.name or "time"])
     mixed = {name: "string" for name, dtype in frame.dtypes.items() if dtype == "object"}
     return pl.from_pandas(frame.astype(mixed).rename(columns=str))

@@ -38,11 +38,20 @@ def advise(
             "change_nothing", say("Change nothing: no other control fits this station."), _untried()
         )
     paying = [option for option in ranked(options) if option and option.npv[0] > 0]
+    if paying and model.friction_unknown:
+        return Advice("measure", _without_pressure(paying[0]))
     if sure := [option for option in paying if option.annual_money[1] > option.outlay.yearly]:
         detail = join([*_behind(sure[0]), *_on_a_drive(options, sure[0])])
         return Advice("change", _for(sure[0]), detail, sure[0])
     if paying and paying[0].prediction.saved_kwh > _WORTH_A_TEST * model.baseline_kwh:
         return Advice("measure", _doubtful(paying[0]))
+    if model.may_have_storage:
+        message = say(
+            "No option pays if each flow must be met when it was logged, but the pumps often stand."
+        )
+        return Advice(
+            "measure", message, say("Say in [system] whether they have storage: true, a volume or false.")
+        )
     nearest = _nearest(options)
     message = say("Change nothing: no option is shown to pay for itself.")
     return Advice("change_nothing", message, join([_against(nearest), *_on_a_drive(options, nearest)]))
@@ -81,7 +90,8 @@ def _for(option: Option) -> Text:
         )
     if not option.prices.declared:
         return say(
-            "“{name}” would save about {kwh:energy} a year, and at typical prices pay back in about {payback}.",
+            "“{name}” would save about {kwh:energy} a year, "
+            "and at typical prices pay back in about {payback}.",
             name=name,
             kwh=kwh,
             payback=payback,
@@ -135,6 +145,15 @@ def _behind(option: Option) -> list[Text]:
     if option.model.from_logs and option.model.days < _WEEK_DAYS:
         sentences.append(say("Less than a week was logged, so check that those days were typical."))
     return [*sentences, *option.cost_notes()]
+
+
+def _without_pressure(option: Option) -> Text:
+    return say(
+        "“{name}” may save about {kwh:energy} a year, but with no pressure logged the friction that the pumps "
+        "share is unknown. Log the discharge pressure before deciding.",
+        name=option.scenario.name,
+        kwh=_rounded(option.annual_kwh[0]),
+    )
 
 
 def _doubtful(option: Option) -> Text:

@@ -11,6 +11,7 @@ from pumpanalytics.scenarios.storage import SLOTS_A_DAY, level_blocks
 
 _SLOT = np.timedelta64(24 * 3600 // SLOTS_A_DAY, "s")
 _SLOTS_OF_MEAN_INFLOW = 8  # with no level to tell the inflow, two hours of pumping stand for it
+_STEPS_OF_SMOOTH_INFLOW = 10
 _WHOLE_DAY_H = 20
 
 
@@ -126,10 +127,20 @@ class Duty:
         if self.inflow_m3h is None:
             return pumped
         inflow = np.where(np.isnan(self.inflow_m3h), self.flow_m3h, self.inflow_m3h)
-        arrived = np.maximum(self._slot_groups.total(inflow), 0)
+        arrived = self._slot_groups.total(inflow)
+        spells = Groups(self._slots // self._slots_of_smooth_inflow, self._slot_groups.hours)
+        arrived = (spells.total(arrived) / spells.hours)[spells.of_span] * self._slot_groups.hours
+        arrived = np.maximum(arrived, 0)
         day = self._slots // SLOTS_A_DAY
         day_arrived, day_pumped = np.bincount(day, arrived)[day], np.bincount(day, pumped)[day]
         return np.where(day_arrived > 0, arrived * day_pumped / np.maximum(day_arrived, 1e-9), pumped)
+
+    @property
+    def _slots_of_smooth_inflow(self) -> int:
+        """Inflow from a few samples of level and flow is noisy, and its noise would pass for peaks."""
+        steps_a_slot = 24 / SLOTS_A_DAY / self.step_h
+        enough = (slots for slots in (1, 2, 4) if slots * steps_a_slot >= _STEPS_OF_SMOOTH_INFLOW)
+        return next(enough, _SLOTS_OF_MEAN_INFLOW)
 
     def _in_blocks(self, block_of_slot: Ints) -> Timing:
         blocks = Groups(block_of_slot, self._slot_groups.hours)

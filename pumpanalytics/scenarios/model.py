@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pumpanalytics.curves.types import PeriodCurves
+from pumpanalytics.curves.types import PeriodCurves, PumpFit
 from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.scenarios.duty import Duty
 from pumpanalytics.scenarios.equipment import equipped, pump_set, unlimited
@@ -16,7 +16,7 @@ from pumpanalytics.scenarios.present import likely_controls
 from pumpanalytics.scenarios.simulation import Simulation, simulate, simulate_as_logged, timing_for
 from pumpanalytics.scenarios.types import NoPrediction
 from pumpanalytics.signals.types import Signals, is_logged
-from pumpanalytics.text import say
+from pumpanalytics.text import join, say
 from pumpanalytics.workspace import Station
 from pumpanalytics.workspace.scenario import Scenario
 
@@ -25,6 +25,7 @@ _MINOR_PUMP = (
 )
 _CLOSE_ENOUGH = 0.03  # within this of the meter, a named control is taken to be the present one
 _WORST_CALIBRATION = 0.2
+_OFTEN_STOPPED = 0.8  # a share of the time spent pumping
 _ESTIMATED_POWER = 0.1  # the standard error of power from current
 
 
@@ -45,6 +46,18 @@ class StationModel:
     @property
     def station(self) -> Station:
         return self.surroundings.station
+
+    @property
+    def may_have_storage(self) -> bool:
+        """The pumps often stand, and the station file does not say whether they fill a tank."""
+        system = self.station.system
+        undeclared = system.storage is None and not system.has_storage
+        return undeclared and self.from_logs and bool(self.baseline.pumping.mean() < _OFTEN_STOPPED)
+
+    @property
+    def friction_unknown(self) -> bool:
+        """Levels alone cannot tell the friction of each pump's own pipe from that of the common main."""
+        return self.network.from_levels and len(self.plant) > 1
 
     @property
     def days(self) -> float:
@@ -160,24 +173,21 @@ def _usable_pumps(
             continue
         ran = signals.pump(settings.id).running > 0
         if len(station.pumps) == 1 or ran.sum() > _MINOR_PUMP * np.count_nonzero(signals.flow_m3h > 0):
-            raise no_curve(settings.id, fit.pump is None)
+            raise no_curve(fit)
         usable &= ~ran
         assumptions.append(
             say("Pump {pump} hardly ran and has no curve, so no option uses it.", pump=settings.id)
         )
     if not sets:
-        raise no_curve(station.pumps[0].id, curves.pumps[station.pumps[0].id].pump is None)
+        raise no_curve(curves.pumps[station.pumps[0].id])
     return Plant(tuple(sets), station.system.arrangement == "series"), usable, tuple(assumptions)
 
 
-def no_curve(pump_id: str, lacks_head: bool) -> NoPrediction:
-    if lacks_head:
-        reason = say(
-            "Pump {pump} has no usable curve, so no saving can be predicted. Add its catalogue to the "
-            "station file, or log a step test.",
-            pump=pump_id,
-        )
-        return NoPrediction("no_pump_curve", reason)
+def no_curve(fit: PumpFit) -> NoPrediction:
+    pump_id = fit.pump_id
+    if fit.pump is None:
+        lack = say("No saving can be predicted without a curve of pump {pump}.", pump=pump_id)
+        return NoPrediction("no_pump_curve", join([lack, fit.reason]))
     reason = say(
         "The power of pump {pump} is neither logged nor declared, so no saving can be predicted. "
         "Log its power, or add its catalogue or rated_efficiency.",

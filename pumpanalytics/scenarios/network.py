@@ -13,6 +13,7 @@ from pumpanalytics.scenarios.sharing import Need
 from pumpanalytics.units import Quantity
 from pumpanalytics.workspace import Station
 from pumpanalytics.workspace.channels import Channel
+from pumpanalytics.workspace.scenario import Scenario
 
 _CONTROL_CURVES = ("held_pressure", "setpoint")  # what a control asks for; the network may need less
 _RARE = 0.005  # of the time: a flow seen for less does not show what pressure is enough
@@ -22,15 +23,15 @@ _RARE = 0.005  # of the time: a flow seen for less does not show what pressure i
 class Network:
     station: Station
     curves: tuple[SystemCurve, ...] = ()  # the best estimate, then its draws; none where it is unknown
-    known_m3h: tuple[float, float] | None = None
     kept: tuple[Floats, Floats] | None = None  # flows, and the discharge head that the log shows is enough
+    from_levels: bool = False  # the pipe's friction is then in the pumps' curves
 
     @classmethod
     def of(cls, station: Station, fit: SystemFit, kept: tuple[Floats, Floats] | None) -> "Network":
         if fit.curve is None or fit.source in _CONTROL_CURVES:
             return cls(station, kept=kept)
         draws = (fit.draws[index % len(fit.draws)] if fit.draws else fit.curve for index in range(DRAWS))
-        return cls(station, (fit.curve, *draws), fit.observed_m3h, kept)
+        return cls(station, (fit.curve, *draws), kept, fit.source == "levels")
 
     @property
     def curve(self) -> SystemCurve | None:
@@ -49,6 +50,23 @@ class Network:
             return None
         return Need((np.interp(cells.flow_m3h, *self.kept) - cells.suction_m)[None])
 
+    def declared_enough(self, scenario: Scenario) -> Quantity | None:
+        """For an option that lowers the pressure and holds none: what other scenarios say is enough."""
+        if not (scenario.trim or scenario.replacement or scenario.control == "constant_speed"):
+            return None
+        return self._setpoints[-1] if self._setpoints else None
+
+    def least_declared(self, cells: Cells) -> Need | None:
+        return self.holding(self._setpoints[0], cells) if self._setpoints else None
+
+    def need(self, scenario: Scenario, cells: Cells, system: Need | None) -> Need | None:
+        """The head that a scenario must meet."""
+        if scenario.pressure_setpoint:
+            return self.holding(scenario.pressure_setpoint, cells)
+        if system is None and (enough := self.declared_enough(scenario)):
+            return self.holding(enough, cells)
+        return system or self.as_today(cells)
+
     def holding(self, setpoint: Quantity, cells: Cells) -> Need:
         """A setpoint is a reading of the discharge gauge, so its height and velocity head are added."""
         head_m = self.station.system.head_m(setpoint) + self._gauge_elevation_m
@@ -57,6 +75,12 @@ class Network:
     def gauge_m(self, discharge_head_m: float, flow_m3h: float) -> float:
         """What the discharge gauge reads at a head on the station's datum."""
         return discharge_head_m - self._gauge_elevation_m - self._velocity_resistance * flow_m3h**2
+
+    @property
+    def _setpoints(self) -> list[Quantity]:
+        """The scenarios' pressures, rising."""
+        declared = (scenario.pressure_setpoint for scenario in self.station.scenarios)
+        return sorted(filter(None, declared), key=self.station.system.head_m)
 
     @property
     def _gauge(self) -> Channel | None:

@@ -11,13 +11,11 @@ from pumpanalytics.scenarios.plant import DEFAULT_MIN_SPEED
 from pumpanalytics.scenarios.simulation import Simulation
 from pumpanalytics.text import Text, join, say
 from pumpanalytics.units import Dimension
-from pumpanalytics.workspace.fields import HEAD_DIMENSIONS
 from pumpanalytics.workspace.scenario import Scenario
 
 _WORTH_SAYING = 0.02  # of the running time
 _MUCH_EXTRAPOLATED = 0.25
 _NEARLY_A_YEAR_DAYS = 330
-_OFTEN_STOPPED = 0.8  # a share of the time spent pumping
 
 
 def describe(scenario: Scenario) -> Text:
@@ -77,7 +75,7 @@ def station_assumptions(model: StationModel, scenarios: Sequence[Scenario]) -> I
             "The wet well is taken to store {volume:volume}. Declare storage in [system] if it holds more.",
             volume=model.baseline.storage_m3,
         )
-    if not system.has_storage and model.baseline.pumping.mean() < _OFTEN_STOPPED:
+    if model.may_have_storage:
         yield say(
             "The pumps often stand, but no storage is declared, so each flow must be met when it was logged. "
             "If they fill a tank, add storage = true to [system]."
@@ -93,15 +91,15 @@ def notes_on(model: StationModel, scenario: Scenario, run: Simulation, extrapola
         yield say("No drives are named, so every pump is taken to gain one.")
     if (model.plant.driven & ~run.site.plant.driven).any():
         yield say("The drives are taken to be bypassed, so they lose nothing.")
-    holds_pressure = scenario.setpoint is not None and scenario.setpoint.dimension in HEAD_DIMENSIONS
-    if run.site.system is None and holds_pressure:
-        yield say(
-            "The setpoint is taken to be enough for the network at every flow. The log cannot show that."
-        )
-    elif run.site.system is None:
-        yield say("The network is taken to need the pressure that the log shows it to have managed with.")
+    if run.site.system is None:
+        yield _on_the_pressure(model, scenario)
     if len(model.plant) > 1:
         yield say("Among pumps that could meet a duty the most efficient run, with no rotation.")
+    if model.friction_unknown:
+        yield say(
+            "Head comes from levels alone, so each pump is taken to have a pipe of its own. Where they share "
+            "one, the effect of running more or fewer is overstated, and the interval ignores that."
+        )
     if scenario.trim:
         yield say(
             "A trimmed impeller's idle power is taken halfway between the square and the cube of the trim."
@@ -113,6 +111,20 @@ def notes_on(model: StationModel, scenario: Scenario, run: Simulation, extrapola
             "A step test would narrow the interval.",
             share=extrapolated,
         )
+
+
+def _on_the_pressure(model: StationModel, scenario: Scenario) -> Text:
+    """What stands in for a system curve."""
+    if scenario.pressure_setpoint:
+        return say(
+            "The setpoint is taken to be enough for the network at every flow. The log cannot show that."
+        )
+    if model.network.declared_enough(scenario):
+        return say("The highest pressure setpoint among the scenarios is taken to be enough for the network.")
+    return say(
+        "The network is taken to need the pressure that the log shows it to have managed with. "
+        "If less is enough, declare it as a scenario's setpoint."
+    )
 
 
 def _limits_reached(run: Simulation) -> Iterator[Text]:

@@ -5,6 +5,7 @@ import numpy as np
 from pumpanalytics.physics.arrays import Floats, floats
 from pumpanalytics.scenarios import accounts
 from pumpanalytics.scenarios.doubts import doubts
+from pumpanalytics.scenarios.equipment import gaining_drives
 from pumpanalytics.scenarios.model import StationModel
 from pumpanalytics.scenarios.notes import notes_on
 from pumpanalytics.scenarios.simulation import Simulation
@@ -37,7 +38,8 @@ def predict(model: StationModel, scenario: Scenario) -> Prediction:
 
     saved, low, high = interval(priced=False)
     energy = accounts.energy_parts_kwh(model, best)
-    cube_law = accounts.cube_law_kwh(model, best)
+    cube_law = model.baseline_kwh - accounts.cube_law_kwh(model, best) - energy["standby"] - energy["unmet"]
+    sold_by_the_cube_law = scenario.trim or gaining_drives(model.plant, scenario)
     return Prediction(
         days=model.days,
         baseline_kwh=model.baseline_kwh,
@@ -47,7 +49,7 @@ def predict(model: StationModel, scenario: Scenario) -> Prediction:
         saved_cost=None if model.station.tariff.price_per_kwh is None else interval(priced=True),
         volume_m3=model.volume_m3,
         unmet_m3=float(best.total(best.unmet_m3h)[0]),
-        cube_law_kwh=model.baseline_kwh - cube_law - energy["standby"] - energy["unmet"],
+        cube_law_kwh=cube_law if sold_by_the_cube_law else None,
         extrapolated_share=extrapolated,
         mean_speed=accounts.mean_speed(best),
         energy_kwh=energy,

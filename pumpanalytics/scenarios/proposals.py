@@ -7,6 +7,7 @@ import numpy as np
 
 from pumpanalytics.scenarios.model import StationModel
 from pumpanalytics.scenarios.options import TOLERATED_UNMET
+from pumpanalytics.scenarios.present import unchanged
 from pumpanalytics.scenarios.types import NoPrediction
 from pumpanalytics.text import Text, say
 from pumpanalytics.units import Dimension, Quantity
@@ -86,7 +87,7 @@ def _new_pump(model: StationModel) -> Iterator[Scenario]:
     if len(model.plant) > 1 or model.plant.driven.any():
         return
     pump = model.plant.sets[0].pump
-    run = model.simulate(_option(say("A pump sized for the duty"), _plain_control(model)))
+    run = model.simulate(unchanged(_plain_control(model)))
     flow, _, hours = (values[0] for values in run.pump_states())
     if not hours.any():
         return
@@ -98,13 +99,15 @@ def _new_pump(model: StationModel) -> Iterator[Scenario]:
         rated = [np.average(values, weights=hours * flow) for values in (flow, need)]
     else:
         rated = [flow.max() / _PEAK_OVER_RATED, need[flow.argmax()] / _HEAD_AT_PEAK]
-    if min(rated) > 0:
-        flow_m3h, head_m = (float(f"{value:.3g}") for value in rated)
-        efficiency = round(pump.best_point[1], 2)
-        new = Replacement.model_construct(
-            rated_flow_m3h=flow_m3h, rated_head_m=head_m, rated_efficiency=efficiency
-        )
-        yield _option(say("A pump sized for the duty"), _plain_control(model), replacement=new)
+    if min(rated) <= 0:
+        return
+    flow_m3h, head_m = (float(f"{value:.3g}") for value in rated)
+    new = Replacement.model_construct(
+        rated_flow_m3h=flow_m3h, rated_head_m=head_m, rated_efficiency=round(pump.best_point[1], 2)
+    )
+    scenario = _option(say("A pump sized for the duty"), _plain_control(model), replacement=new)
+    if model.simulate(scenario).pumping_kwh[0] < model.present.pumping_kwh[0]:
+        yield scenario
 
 
 def _plain_control(model: StationModel) -> str:

@@ -18,7 +18,6 @@ from pumpanalytics.scenarios.site import Site
 from pumpanalytics.scenarios.types import NoPrediction
 from pumpanalytics.text import say
 from pumpanalytics.units import Dimension
-from pumpanalytics.workspace.fields import HEAD_DIMENSIONS
 from pumpanalytics.workspace.scenario import Scenario
 
 
@@ -68,11 +67,10 @@ class Simulation:
         if self.site.has_storage or not short.any():
             return self
         (usual,), plant = self.operation, replace(self.site.plant, held_speed=1.0)
+        sags = np.where(short, 1.0, 0.0)
         on = (usual.speed > 0) | (usual.delivered_m3h == 0)
         flat_out = meet(plant, on, self.site.demand_m3h, Need(np.zeros(short.shape)))
-        return Simulation(
-            self.site, (replace(usual, share=1.0 - short), replace(flat_out, share=1.0 * short))
-        )
+        return Simulation(self.site, (replace(usual, share=1 - sags), replace(flat_out, share=sags)))
 
     def total(self, values: Floats) -> Floats:
         """Over the cells' hours."""
@@ -104,18 +102,18 @@ def timing_for(duty: Duty, scenario: Scenario) -> Timing:
 
 def simulate(plant: Plant, network: Network, cells: Cells, scenario: Scenario) -> Simulation:
     """`plant` is already equipped for the scenario."""
-    control, setpoint = control_named(scenario.control), scenario.setpoint
-    has_storage = network.station.system.has_storage
+    control, has_storage = control_named(scenario.control), network.station.system.has_storage
     system = network.system(cells, plant.drawn)
-    if system is None and (control.needs_system_curve or has_storage):
+    need = network.need(scenario, cells, system)
+    if need is None or (system is None and (control.needs_system_curve or has_storage)):
         raise _no_system_curve()
-    if setpoint and setpoint.dimension in HEAD_DIMENSIONS:
-        need, held = network.holding(setpoint, cells), None
-    else:
-        usual, held = system or network.as_today(cells), _held(plant, network, scenario)
-        if usual is None:
-            raise _no_system_curve()
-        need = usual
+    if scenario.pressure_setpoint and (need.static_m <= 0).all():
+        reason = say(
+            "The setpoint is no higher than the suction pressure, so the pumps would add nothing. "
+            "Give it as a reading of the discharge gauge."
+        )
+        raise NoPrediction("bad_setpoint", reason)
+    held = None if scenario.pressure_setpoint else _held(plant, network, scenario)
     site = Site(plant, cells, need, has_storage, system, held, scenario.min_flow_m3h or 0.0)
     return Simulation(site, control.operate(site))
 

@@ -73,5 +73,7 @@ class Site:
         """The most that a held pressure can push through the system."""
         if self.system is None or self.need is self.system:
             return np.inf
-        spare_m = np.maximum(self.need.static_m - self.system.static_m, 0)
-        return floats(np.sqrt(spare_m / np.maximum(self.system.resistance - self.need.resistance, 1e-18)))
+        spare_m = self.need.static_m - self.system.static_m
+        resistance = np.maximum(self.system.resistance - self.need.resistance, 1e-18)
+        frictionless = (resistance <= 1e-18) & (spare_m >= 0)
+        return np.where(frictionless, np.inf, np.sqrt(np.maximum(spare_m, 0) / resistance))

@@ -114,7 +114,7 @@ def _yearly(option: Option) -> Row:
         "annual_saved_kwh": kwh[0],
         "annual_saved_low_kwh": kwh[1],
         "annual_saved_high_kwh": kwh[2],
-        "annual_cube_law_kwh": cube_law * per_year(option.model),
+        "annual_cube_law_kwh": None if cube_law is None else cube_law * per_year(option.model),
         "annual_saved_co2_kg": None if co2 is None else co2 * kwh[0],
     }
 

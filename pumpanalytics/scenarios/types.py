@@ -32,7 +32,7 @@ class Prediction:
     saved_cost: tuple[float, float, float] | None = None  # expected, low and high; None with no price
     volume_m3: float = 0.0
     unmet_m3: float = 0.0
-    cube_law_kwh: float = 0.0
+    cube_law_kwh: float | None = None
     extrapolated_share: float = 0.0
     mean_speed: float | None = None
     energy_kwh: Mapping[str, float] = field(default_factory=dict)  # the scenario's, by where it goes

@@ -51,7 +51,7 @@ def typical_model(station: Station, profile: DailyProfile, duty: Duty, curves: P
     sets = []
     for settings in station.pumps:
         if (unit := pump_set(settings, curves.pumps[settings.id])) is None:
-            raise no_curve(settings.id, curves.pumps[settings.id].pump is None)
+            raise no_curve(curves.pumps[settings.id])
         sets.append(unit)
     plant = Plant(tuple(sets), station.system.arrangement == "series")
     former = unchanged(profile.control or _usual_control(station, plant), profile.setpoint)

@@ -111,6 +111,10 @@ class Scenario(Table):
     yearly_cost: float = 0.0  # operation and maintenance, over today's
     disposal_cost: float = 0.0  # at the end of the appraisal; negative for a resale value
 
+    @property
+    def pressure_setpoint(self) -> Quantity | None:
+        return self.setpoint if self.setpoint and self.setpoint.dimension in HEAD_DIMENSIONS else None
+
     @model_validator(mode="after")
     def _check_setpoint(self) -> Self:
         check_setpoint(self.control, self.setpoint)

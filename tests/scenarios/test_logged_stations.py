@@ -15,6 +15,7 @@ from pumpanalytics.scenarios.replay import replay, replay_as_logged
 from pumpanalytics.units import Dimension, Quantity
 from pumpanalytics.workspace import Station
 from tests.scenarios.support import assess, noisy, pump_keys, scenario, signals_of, times
+from tests.support import SHARED, command, needs_shared, query
 
 HOLD = {"name": "drive", "control": "constant_pressure", "setpoint": "45 m", "drives": ["P1"]}
 BOOSTER = {"pumps": [pump_keys(plants.BOOSTER_PUMP, catalogue=False)], "scenarios": [HOLD]}
@@ -176,3 +177,31 @@ def test_another_period_is_replayed_from_its_duty_alone(retrofit):
     assert np.nanmean(replay_as_logged(model, signals, ["P1"])) == approx(
         np.nanmean(held.scenario_kw), rel=0.003
     )
+
+
+def test_a_trim_on_a_network_needs_a_declared_pressure():
+    log, trim = plants.booster(times(7)), {"name": "trim", "control": "throttle", "trim": 0.9}
+    alone, beside = (assess(BOOSTER | {"scenarios": [trim, *more]}, log)[0]["trim"] for more in ([], [HOLD]))
+    assert (alone.unmet_m3, alone.saved_kwh) == approx((alone.volume_m3, 0), abs=1e-6)
+    assert beside.unmet_m3 == 0 < beside.saved_low_kwh
+
+
+def test_a_setpoint_below_the_suction_pressure_is_refused():
+    keys = BOOSTER | {"scenarios": [HOLD | {"setpoint": "10 m"}]}
+    assert assess(keys, plants.booster(times(7)))[0]["drive"].code == "bad_setpoint"
+
+
+def test_a_cycling_pump_is_not_told_to_change_nothing_before_its_storage_is_known():
+    output = assess(LIFT | {"scenarios": [], "system": {}}, plants.lift_station(times(7)))[1]
+    advice = output.tables["recommendations"][0]
+    assert advice["verdict"] == "measure"
+    assert "storage" in advice["detail"]
+
+
+@needs_shared
+def test_eight_real_pumps_with_no_pressure_are_told_to_measure_it(tmp_path):
+    done = command("run", SHARED / "cases" / "hsy-blominmaki", "--out", tmp_path)
+    assert done.returncode == 0, done.stderr
+    verdict, message = query(tmp_path, "SELECT verdict, message FROM recommendations").row(0)
+    assert (verdict, "Log the discharge pressure" in message) == ("measure", True)
+    assert abs(query(tmp_path, "SELECT calibration_error FROM predictions").item()) < 0.02

@@ -171,3 +171,9 @@ def test_a_profile_that_the_pump_cannot_deliver_is_refused():
 def test_mistakes_in_the_station_file_name_their_remedy(keys, message):
     with pytest.raises(ValidationError, match=message):
         Station.model_validate(keys)
+
+
+def test_an_oversized_pump_is_offered_a_smaller_one():
+    options = study(flows=[50, 60, 70], static="15 m", storage=False)[0]
+    assert options["A pump sized for the duty"]["status"] == "ok"
+    assert options["A pump sized for the duty"]["saved_kwh"] > options["Trim the impeller"]["saved_kwh"] > 0

@@ -15,14 +15,15 @@ from pumpanalytics.physics.arrays import Floats, Ints
 CELL_WIDTH = 0.05  # of the reference flow
 _CELL_SPEED = 0.08
 
-F = TypeVar("F", bound=Form, covariant=True)
+F = TypeVar("F", bound=Form)
+F_co = TypeVar("F_co", bound=Form, covariant=True)
 
 
 @dataclass(frozen=True)
-class FittedCurve(Generic[F]):
+class FittedCurve(Generic[F_co]):
     """A pump's head or shaft power."""
 
-    form: F
+    form: F_co
     curve: UncertainCurve
     error: float | None = None  # relative, of one reading, held out; None where nothing is logged
 

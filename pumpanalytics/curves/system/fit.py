@@ -197,7 +197,7 @@ def _terms(x: Floats) -> Floats:
 
 
 def _shape_doubt(friction_m: float) -> Floats:
-    return _LINEAR_SHARE * friction_m * np.array([[0.0], [-1.0], [1.0]])
+    return floats(_LINEAR_SHARE * friction_m * np.array([[0.0], [-1.0], [1.0]]))
 
 
 def _estimate(fit: SystemFit, curve: UncertainCurve, reference_m3h: float, high_m3h: float) -> SystemEstimate:

@@ -3,7 +3,7 @@
 -- origin: declared in the station file, or proposed. description: what it does. days: the usable time replayed.
 -- baseline_kwh: as metered in that time. saved_kwh may be negative. volume_m3: the demand; unmet_m3, the part of it
 -- that the option cannot deliver, is charged at the present kWh/m3 and so saves nothing.
--- cube_law_kwh: the saving that "power falls with the cube of flow" would claim for the option's flows.
+-- cube_law_kwh: the saving that "power falls with the cube of flow" would claim; NULL with no new drive or trim.
 -- extrapolated_share: of the water pumped, the share at a flow over speed that the curves' data do not cover.
 -- calibration_error: the present control as replayed, over the metered energy, less 1. mean_speed: of the running
 -- pumps, over rated. annual_*: over 365.25 days; annual_saved_cost is on energy alone, at the price of each hour.
@@ -37,7 +37,8 @@ CREATE TABLE recommendations (
     present_rank INTEGER, years INTEGER, discount_rate DOUBLE, currency TEXT, priced BOOLEAN);
 
 -- Where a year's electricity goes, under each option; scenario is NULL for the present control. The parts add up.
--- lift: the static head, or all of the needed head where no system curve is known (friction is then NULL).
+-- lift: the static head; with no system curve, the head up to the lowest declared setpoint or else today's
+-- lowest pressure, and friction is NULL.
 -- valve: head above the need, and water that is bypassed. standby: drawn with no pump running.
 -- unmet: charged for water that the option cannot deliver.
 CREATE TABLE option_energy (
