@@ -149,8 +149,8 @@ def _behind(option: Option) -> list[Text]:
 
 def _without_pressure(option: Option) -> Text:
     return say(
-        "“{name}” may save about {kwh:energy} a year, but with no pressure logged the friction that the pumps "
-        "share is unknown. Log the discharge pressure before deciding.",
+        "“{name}” may save about {kwh:energy} a year, but with no pressure logged the friction that the "
+        "pumps share is unknown. Log the discharge pressure before deciding.",
         name=option.scenario.name,
         kwh=_rounded(option.annual_kwh[0]),
     )
