@@ -47,13 +47,10 @@ def _changes(zone: str, standard: bool, year: int) -> tuple[int, tuple[Change, .
 
     def offset(second: int) -> int:
         # Ireland's summer is its legal standard time, so winter is found by the offset and not by dst().
-        around = (second - _YEAR_S // 2, second, second + _YEAR_S // 2)
-        local = [datetime.fromtimestamp(moment, rules) for moment in (around if standard else [second])]
-        if standard and any(moment.dst() for moment in local):
-            return min(round((moment.replace(tzinfo=UTC) - moment).total_seconds()) for moment in local) * _US
-        return (
-            round((local[len(local) // 2].replace(tzinfo=UTC) - local[len(local) // 2]).total_seconds()) * _US
-        )
+        quarters = range(-2, 3) if standard else [0]
+        local = [datetime.fromtimestamp(second + quarter * _YEAR_S // 4, rules) for quarter in quarters]
+        offsets = [round((moment.replace(tzinfo=UTC) - moment).total_seconds()) * _US for moment in local]
+        return min(offsets) if any(moment.dst() for moment in local) else offsets[len(offsets) // 2]
 
     changes = []
     for low in range(year * _YEAR_S, (year + 1) * _YEAR_S, 5 * _DAY_S):
