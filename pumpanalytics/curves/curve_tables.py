@@ -130,7 +130,7 @@ def _power_columns(estimate: PumpEstimate, pumps: Sequence[Pump]) -> dict[str, A
 
 
 def _best_point_columns(estimate: PumpEstimate, speed_rpm: float | None) -> dict[str, Any]:
-    flow_m3h, efficiency = estimate.pump.best_point
+    flow_m3h, efficiency = estimate.best_flow_m3h, estimate.pump.best_point[1]
     flow_sd, efficiency_sd = np.std([pump.best_point for pump in estimate.fit.draws], axis=0).tolist()
     columns: dict[str, Any] = {"bep_flow_m3h": flow_m3h, "bep_flow_sd": flow_sd}
     if estimate.knows_efficiency:

@@ -64,7 +64,7 @@ def _off_best(operation: Operation, index: int) -> tuple[Bools, Bools] | None:
     estimate = operation.pumps[index]
     if not estimate.knows_best_flow:
         return None
-    best_m3h = estimate.pump.best_point[0]
+    best_m3h = estimate.best_flow_m3h
     if np.std([draw.best_point[0] for draw in estimate.fit.draws]) > _GREATEST_BEST_SD * best_m3h:
         return None
     share = operation.flow_m3h[index] / (operation.speed[index] * best_m3h)
@@ -86,7 +86,7 @@ def _off_best_finding(operation: Operation, index: int) -> Finding | None:
     if not below + above >= _OFF_BEST_SHARE:
         return None
     estimate, off = operation.pumps[index], sides[0] | sides[1]
-    best_m3h = estimate.pump.best_point[0]
+    best_m3h = estimate.best_flow_m3h
     message = [
         say(
             "Pump {pump} runs far from its best point for {share:share} of its time: below {low:flow} or "

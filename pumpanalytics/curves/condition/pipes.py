@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pumpanalytics.curves.operation import Operation, known, span_of
+from pumpanalytics.curves.operation import Operation, span_of
 from pumpanalytics.curves.regression import BLOCKS
 from pumpanalytics.curves.system.fit import SystemEstimate, regress_system
 from pumpanalytics.curves.uncertainty import Z_90
@@ -71,7 +71,7 @@ def resistance_findings(months: Sequence[PipeMonth], latest: Operation) -> list[
     start = next(i for i in reversed(range(len(months))) if not _has_risen(first, months[i], 0.6)) + 1
     extra_m = (last.resistance - first.resistance) * last.flow_m3h**2
     # Behind a control valve, more friction only opens the valve further.
-    kwh = np.nan if last.beyond_valve else latest.station_yearly_kwh * extra_m / last.head_m
+    kwh = np.nan if last.beyond_valve else latest.station_yearly_kwh * _wasted_share(first, last, latest)
     message = [
         say(
             "The pipe takes {extra:head} more head at {flow:flow} than in {month:month}.",
@@ -83,8 +83,42 @@ def resistance_findings(months: Sequence[PipeMonth], latest: Operation) -> list[
         say("Look for a partly closed valve, trapped air or deposits."),
     ]
     return [
-        Finding("pipe_resistance", months[start].since, last.until, join(message), None, "action", known(kwh))
+        Finding(
+            "pipe_resistance",
+            months[start].since,
+            last.until,
+            join(message),
+            None,
+            "action",
+            kwh if kwh > 0 else None,
+        )
     ]
+
+
+def _wasted_share(first: PipeMonth, last: PipeMonth, operation: Operation) -> float:
+    """Of the energy for each m3. A drive would give the same flow at less head.
+
+    At a fixed speed, a clean pipe lets the flow rise instead, and friction takes back part of the gain.
+    """
+    extra = last.resistance - first.resistance
+    speed = operation.speed
+    flow = np.where(speed > 0, operation.flow_m3h, np.nan)
+    driven = any(estimate.drivetrain.drive for estimate in operation.pumps)
+    recent = operation.signals.day[operation.duty.rows] >= np.datetime64(last.month)
+    steps = recent & operation.duty.settled & (np.nansum(flow, axis=0) > 0)
+    if driven or operation.station.system.arrangement == "series" or not steps.any():
+        return extra * last.flow_m3h**2 / last.head_m
+    points = list(zip((e.pump for e in operation.pumps), flow[:, steps], speed[:, steps], strict=True))
+    total = np.nansum(flow[:, steps], axis=0)
+    low, high = np.zeros(len(total)), extra * total**2
+    for _ in range(12):  # bisection, on how far the pumps' head would fall
+        drop_m = (low + high) / 2
+        freed = [pump.head.flow_m3h(pump.head.head_m(q, s) - drop_m, s) for pump, q, s in points]
+        too_far = first.resistance * np.nansum(freed, axis=0) ** 2 > last.resistance * total**2 - drop_m
+        low, high = np.where(too_far, low, drop_m), np.where(too_far, drop_m, high)
+    now_kw = np.nansum([pump.shaft_kw(q, s) for pump, q, s in points])
+    freed_kw = np.nansum([pump.shaft_kw(q, s) for (pump, _, s), q in zip(points, freed, strict=True)])
+    return float(1 - freed_kw / np.nansum(freed) / (now_kw / total.sum()))
 
 
 def _has_risen(first: PipeMonth, later: PipeMonth, strictness: float) -> bool:

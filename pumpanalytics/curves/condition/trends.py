@@ -75,8 +75,7 @@ def assess(
     conditions = []
     for index, estimate in enumerate(pumps):
         columns = np.flatnonzero((tracks.flow_m3h[index] > 0) & (duty.speed[index] > 0))
-        told_apart = estimate.verdict and estimate.verdict.obstacle != "inseparable"
-        if estimate.head.error is None or not told_apart or not len(columns):
+        if not _has_reference(estimate) or not len(columns):
             continue
         window = windows.index[columns]
         first_of_day = np.unique(windows.day[columns], return_index=True)[1]
@@ -85,10 +84,26 @@ def assess(
         trends = _Comparison(index, estimate, tracks, duty, windows, columns, hours, days).trends()
         if signals.pumps[index].power_estimated:
             trends = {name: trend for name, trend in trends.items() if name.startswith("head")}
+        if gauged_beyond_valve(station):
+            trends = {name: trend for name, trend in trends.items() if name.endswith("past")}
         conditions.append(
             PumpCondition(index, estimate, windows, hours, days, duty.rows[columns], window, trends)
         )
     return conditions
+
+
+def _has_reference(estimate: PumpEstimate) -> bool:
+    """A typical shape can stand in for an unknown curve, but not for one that is net of friction."""
+    verdict = estimate.verdict
+    if estimate.head.error is None or verdict is None or verdict.obstacle == "inseparable" or verdict.strays:
+        return False
+    return estimate.fit.pump is not None or not estimate.net_of_friction
+
+
+def gauged_beyond_valve(station: Station) -> bool:
+    """Whether head comes from the delivery pressure, and so leaves out what a valve takes."""
+    roles = {role for _, role, _ in station.all_channels()}
+    return "delivery_pressure" in roles and not roles & {"head", "discharge_pressure"}
 
 
 def monthly_rows(condition: PumpCondition) -> list[dict[str, Any]]:
@@ -131,7 +146,7 @@ class _Comparison:
         speed = self.duty.speed[self.index, self.columns]
         flow = self.tracks.flow_m3h[self.index, self.columns] / speed
         mean_speed = self.windows.mean(speed, self.columns)
-        head = self._side(self.estimate.head, self.tracks.head, flow)
+        head = self._with_friction(self._side(self.estimate.head, self.tracks.head, flow), flow)
         power = self._side(self.estimate.power, self.tracks.power, flow)
         trends: dict[Measure, Trend] = {}
         if (of_head := self._to_past(head, mean_speed, _HEAD_SD_BY_SPEED)) is not None:
@@ -164,6 +179,15 @@ class _Comparison:
             np.where(told, ratios.value[self.index], np.nan), ratios.sd[self.index], np.zeros(len(told))
         )
         return _Side(to_fit, errors, np.einsum("p,pn->n", fitted.curve.likeliest, terms))
+
+    def _with_friction(self, head: _Side, flow_m3h: Floats) -> _Side:
+        """A change in what is left after friction is a smaller share of the pump's whole head."""
+        friction_m = self.estimate.pump.hidden_resistance * flow_m3h**2
+        if not friction_m.any():
+            return head
+        share = self.windows.mean(head.rated / (head.rated + friction_m), self.columns)
+        to_fit = Trend(1 + (head.to_fit.value - 1) * share, head.to_fit.noise * share, head.to_fit.bias)
+        return _Side(to_fit, head.errors * share[:, None], head.rated)
 
     def _to_past(self, side: _Side, speed: Floats, sd_by_speed: float) -> Trend | None:
         """Where the duty has moved, doubt about the curve's shape widens the interval."""

@@ -1,10 +1,11 @@
 """Findings about the pumps themselves: wear, and what cannot be put down to it."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pumpanalytics.curves.condition.trends import Measure, PumpCondition
+from pumpanalytics.curves.condition.trends import Measure, PumpCondition, gauged_beyond_valve
 from pumpanalytics.curves.operation import Operation, known, span_of
 from pumpanalytics.findings import Finding
 from pumpanalytics.physics.arrays import Bools
@@ -25,7 +26,9 @@ _LEAST_DAYS = 7
 
 def wear_findings(signals: Signals, conditions: Sequence[PumpCondition], latest: Operation) -> list[Finding]:
     """`signals` is the whole log. `latest` gives the energy that a loss is costed on."""
-    findings = []
+    findings: list[Finding] = []
+    if gauged_beyond_valve(latest.station):
+        return findings
     for condition in conditions:
         # With head from levels, each pump that joins in adds friction that would pass for a loss.
         if not (condition.estimate.net_of_friction and len(signals.pumps) > 1):
@@ -108,18 +111,22 @@ def _finding(signals: Signals, condition: PumpCondition, episode: Bools, latest:
         )
     ]
     # Where power is not logged, lost head is taken as lost efficiency.
-    kwh = latest.yearly_kwh(condition.index) * (1 - (efficiency or head)[0]) if ongoing else np.nan
+    kwh = latest.yearly_kwh(condition.index) * (1 - (efficiency or head)[0])
+    if not ongoing or not kwh > 0 or (net and condition.estimate.nameplate is None):
+        kwh = (
+            np.nan
+        )  # with levels and no declared pump, the whole head that the loss is a share of is unknown
     sentences += [*latest.yearly_waste(kwh), _advice(ongoing, net, names[0] == "head_vs_catalogue")]
     since, until = span_of(signals, condition.rows[episode[condition.window]])
     kind = "lost_capacity" if net else "wear"
-    return Finding(
-        kind, since, until, join(sentences), pump_id, "action" if ongoing else "info", known(max(kwh, 0))
-    )
+    return Finding(kind, since, until, join(sentences), pump_id, "action" if ongoing else "info", known(kwh))
 
 
 def _loss(pump_id: str, measure: Measure, ratio: tuple[float, float]) -> Text:
     loss, half_width = 1 - ratio[0], ratio[1]
-    values = {"pump": pump_id, "loss": loss, "low": loss - half_width, "high": loss + half_width}
+    # Outwards to whole percents: no meter's calibration supports a narrower claim.
+    low, high = math.floor(100 * (loss - half_width)) / 100, math.ceil(100 * (loss + half_width)) / 100
+    values = {"pump": pump_id, "loss": loss, "low": low, "high": high}
     match measure:
         case "head_vs_catalogue":
             return say(

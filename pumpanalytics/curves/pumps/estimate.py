@@ -37,6 +37,11 @@ class PumpEstimate:
         return self.fit.power_basis != "typical" and not self.net_of_friction
 
     @property
+    def best_flow_m3h(self) -> float:
+        """The pump's own. An efficiency curve that is net of friction peaks at a lower flow."""
+        return (self.nameplate.pump if self.net_of_friction and self.nameplate else self.pump).best_point[0]
+
+    @property
     def knows_best_flow(self) -> bool:
         if self.fit.pump is None:
             return False

@@ -87,7 +87,7 @@ def _with_status(estimate: PumpEstimate, signals: Signals) -> PumpEstimate:
     if verdict is None:
         reason = reasons.no_data_reason(signals, signals.pump(pump_id))
         return replace(estimate, fit=PumpFit(pump_id, "no_data", reason))
-    has_curve = verdict.obstacle is None or nameplate is not None
+    has_curve = verdict.obstacle is None or (nameplate is not None and not verdict.strays)
     basis = _power_basis(estimate)
     if has_curve and not is_physical(estimate.pump):
         if basis == "logged":

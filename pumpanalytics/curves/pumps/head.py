@@ -19,7 +19,7 @@ from pumpanalytics.curves.pumps.joint import (
 )
 from pumpanalytics.curves.pumps.priors import Freedom, Guess, prior_for, stacked
 from pumpanalytics.curves.pumps.verdict import Verdict, describe, is_separable, judge
-from pumpanalytics.curves.regression import Prior, Regression, pinned, typical_error
+from pumpanalytics.curves.regression import Prior, Regression, pinned, robust_sd, typical_error
 from pumpanalytics.curves.sharing import share_flows
 from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.physics.head_curve import HeadCurve
@@ -27,6 +27,7 @@ from pumpanalytics.physics.head_curve import HeadCurve
 HEAD_STREAM = 1
 _LEAST_ROWS = 3
 _SHARING_PASSES = 8
+_STRAY_SD = 0.02  # relative, of the readings about an anchored curve
 _SETTLED = 0.002  # the change in the pumps' flows, over their usual ones, at which sharing stops
 
 
@@ -142,8 +143,17 @@ def _settle(
         verdicts[index], freedoms[index] = verdict, _freedom(verdict, move, net)
         moves[index] = 0.0 if net else move
     if freedoms != opened:
-        fit = problem.solve(problem.prior(freedoms, moves))[0]
+        free, fit = fit, problem.solve(problem.prior(freedoms, moves))[0]
+        for index, verdict in verdicts.items():
+            if verdict.obstacle == "not_falling":
+                verdicts[index] = replace(verdict, strays=_strays(free, fit, equations.members[index]))
     return fit, verdicts, freedoms, moves
+
+
+def _strays(free: Regression, anchored: Regression, own: Bools) -> bool:
+    """Slow wear and a flat curve look like a head that does not fall too, but the guess's shape fits them."""
+    free_sd, anchored_sd = (robust_sd(fit.sample.residual(fit.coefficients)[own]) for fit in (free, anchored))
+    return anchored_sd > max(2 * free_sd, _STRAY_SD)
 
 
 def _freedom(verdict: Verdict, move: float, net: bool) -> Freedom:

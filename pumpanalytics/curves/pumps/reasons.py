@@ -124,7 +124,9 @@ def remedy_for(pump_id: str, verdict: Verdict, step_s: float, declared: bool) ->
         minutes=max(_LEAST_HOLD_MIN, int(np.ceil(_STEPS_HELD * step_s / 60))),
         **flows,
     )
-    return test if declared else join([test, say("Or add the pump's catalogue curve to the station file.")])
+    if declared or verdict.strays:
+        return test
+    return join([test, say("Or add the pump's catalogue curve to the station file.")])
 
 
 def _friction() -> Text:

@@ -26,6 +26,7 @@ class Verdict:
     observed_speed: tuple[float, float]
     span: float  # of the flows that the pump held, free of noise, over the highest
     hours: float
+    strays: bool = False  # the readings lie on no pump curve, so none can be anchored to them either
 
 
 def describe(duty: Duty, index: int, columns: Ints, flow_m3h: Floats, obstacle: Obstacle | None) -> Verdict:

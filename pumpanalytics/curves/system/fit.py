@@ -150,7 +150,8 @@ def regress_system(
 
     `blocks` are those of the running readings, then of the stopped ones.
     """
-    usual_m, stops, cells = readings.usual_m, len(readings.stopped_m), readings.cells
+    cells, readings = readings.cells, readings.at_mean_lift()
+    usual_m, stops = readings.usual_m, len(readings.stopped_m)
     flow = np.concatenate([readings.flow_m3h, np.zeros(stops)])
     sample = Sample(
         design=_terms(flow / reference_m3h),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pumpanalytics.curves.duty import Duty, combination, tracking_stride
-from pumpanalytics.curves.regression import renumbered
+from pumpanalytics.curves.regression import group_medians, renumbered
 from pumpanalytics.physics.arrays import Bools, Floats, Ints, floats
 from pumpanalytics.signals.types import Signals, is_logged
 from pumpanalytics.workspace import Station
@@ -18,6 +18,7 @@ _ONE_SPEED = 0.02
 _SETTLING_S = 120  # for the surge after a stop to die away
 _LEAST_STOPS = 5
 _CELL_WIDTH = 0.05
+_MOVING_LIFT = 0.02  # of the usual head
 
 
 def spread(values: Floats) -> float:
@@ -36,8 +37,9 @@ class SystemReadings:
     outlet_m: Floats  # the delivery side alone; NaN where only the difference is logged
     speed: Floats  # the running pumps' mean; NaN where it is not logged
     pumps: Ints  # the same number for the same running pumps
-    week: Ints
+    day: Ints  # since the first
     stopped_rows: Ints  # empty unless the gauge still shows the main when the pumps stand
+    stopped_day: Ints
     stopped_m: Floats
     beyond_valve: bool
 
@@ -54,7 +56,24 @@ class SystemReadings:
         return replace(self, **taken)
 
     def while_running(self) -> "SystemReadings":
-        return replace(self, stopped_rows=self.stopped_rows[:0], stopped_m=self.stopped_m[:0])
+        return self.take(np.ones(len(self), dtype=bool), np.zeros(len(self.stopped_m), dtype=bool))
+
+    def at_mean_lift(self) -> "SystemReadings":
+        """Where the stopped head moves from day to day, every head is moved to its flow-weighted mean.
+
+        Otherwise a robust fit may take the lift from some days and the running head from others.
+        """
+        if not len(self.stopped_m):
+            return self
+        day = renumbered(self.stopped_day)
+        daily_m = group_medians(self.stopped_m, day)
+        if spread(daily_m) < _MOVING_LIFT * self.usual_m:
+            return self
+        lift_m = np.interp(self.rows, np.bincount(day, self.stopped_rows) / np.bincount(day), daily_m)
+        mean_m = np.average(lift_m, weights=self.flow_m3h)
+        return replace(
+            self, head_m=self.head_m - lift_m + mean_m, stopped_m=self.stopped_m - daily_m[day] + mean_m
+        )
 
     @cached_property
     def usual_m(self) -> float:
@@ -71,7 +90,7 @@ class SystemReadings:
 
     def within_weeks(self, values: Floats, among: Bools) -> Floats:
         """Less each week's mean: slow wear or fouling moves the point too, but is no valve."""
-        week, values = self.week[among], values[among]
+        week, values = self.day[among] // 7, values[among]
         known = np.isfinite(values)
         means = np.bincount(week, np.where(known, values, 0)) / np.maximum(np.bincount(week, known), 1)
         return floats(values - means[week])
@@ -148,8 +167,9 @@ def system_readings(station: Station, signals: Signals, duty: Duty) -> SystemRea
         outlet_m=outlet[rows],
         speed=duty.speed[:, kept].sum(axis=0) / count,
         pumps=renumbered(combination(steady)),
-        week=(signals.day[rows] - signals.day[:1]).astype(np.int64) // 7,
+        day=(signals.day[rows] - signals.day[:1]).astype(np.int64),
         stopped_rows=stopped,
+        stopped_day=(signals.day[stopped] - signals.day[:1]).astype(np.int64),
         stopped_m=stopped_m,
         beyond_valve=beyond_valve,
     )
