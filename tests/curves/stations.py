@@ -8,10 +8,12 @@ import polars as pl
 
 from pumpanalytics.curves.stage import fit_station
 from pumpanalytics.curves.types import StationCurves
-from pumpanalytics.demo.demand import clock, elapsed_days, town_demand_m3h
+from pumpanalytics.demo.demand import clock, elapsed_days, town_demand_m3h, wander
 from pumpanalytics.demo.instruments import measured
+from pumpanalytics.demo.machines import TruePump
+from pumpanalytics.demo.plants import BOOSTER_PUMP, booster
 from pumpanalytics.outputs import StageOutput
-from pumpanalytics.signals.arrays import from_arrays
+from pumpanalytics.signals import arrays as in_memory
 from pumpanalytics.workspace import Station
 
 ARRAYS = {
@@ -26,6 +28,8 @@ ARRAYS = {
     "speed": "speed",
     "running": "running",
 }
+TARIFF = {"price_per_kwh": 0.2, "currency": "EUR"}
+UNLIKE = (TruePump(380, 58, 0.82, 90), TruePump(340, 56, 0.76, 75), TruePump(420, 60, 0.8, 110))
 
 
 def times(days, step_s=900):
@@ -35,6 +39,14 @@ def times(days, step_s=900):
 def ramp(time, start_day, end_day):
     """From 0 to 1 between these days."""
     return np.interp(elapsed_days(time), [start_day, end_day], [0, 1])
+
+
+def daytime(time):
+    return elapsed_days(time) % 1 < 0.6
+
+
+def true_efficiency(pump, flow_m3h, speed=1.0):
+    return 9.80665 / 3600 * flow_m3h * pump.head_m(flow_m3h, speed) / pump.shaft_kw(flow_m3h, speed)
 
 
 def catalogue(pump):
@@ -49,6 +61,10 @@ def catalogue(pump):
 def keys_of(pump, pump_id="P1", *, with_catalogue=False, **more):
     keys = {"id": pump_id, "motor_power": f"{pump.motor_kw} kW", "motor_efficiency": 0.935, **more}
     return keys | ({"catalogue": catalogue(pump)} if with_catalogue else {})
+
+
+def keys_of_all(pumps, **more):
+    return [keys_of(pump, f"P{number}", **more) for number, pump in enumerate(pumps, start=1)]
 
 
 @dataclass
@@ -68,6 +84,15 @@ class Result:
         frame = rows if isinstance(rows, pl.DataFrame) else pl.DataFrame(rows, infer_schema_length=None)
         return frame.filter(**where) if where else frame
 
+    def row(self, name, **where):
+        (row,) = self.table(name, **where).to_dicts()
+        return row
+
+    @property
+    def alarms(self):
+        """The findings that blame a pump or a pipe."""
+        return [f for f in self.output.findings if f.kind in ("wear", "lost_capacity", "pipe_resistance")]
+
     def findings(self, kind):
         return [finding for finding in self.output.findings if finding.kind == kind]
 
@@ -76,18 +101,44 @@ class Result:
         return np.interp(flow_m3h, points["flow_m3h"], points[column])
 
 
-def analyse(truth, *pumps, drop=(), seed=0, noise=1.0, **keys):
+def analyse(truth, *pumps, drop=(), seed=0, noise=1.0, accuracy=None, **keys):
     """Columns named as in ARRAYS are the station's, and `power_2` is the second pump's."""
     log = measured(truth.drop(drop), seed, noise)
-    station = Station.model_validate({"pumps": list(pumps) or [{"id": "P1"}], **keys})
+    pumps = list(pumps) or [{"id": "P1"}]
 
     def arrays(suffix):
         return {
             array: log[name + suffix].to_numpy() for name, array in ARRAYS.items() if name + suffix in log
         }
 
-    own = {pump.id: arrays(f"_{number}") for number, pump in enumerate(station.pumps, start=1)}
-    return Result(*fit_station(station, from_arrays(log["time"], station, pumps=own, **arrays(""))))
+    def channels(given):
+        roles = (in_memory.ARRAYS[array] for array in given)
+        return {
+            role: {"column": role, "unit": unit, "accuracy": (accuracy or {}).get(role)}
+            for role, unit in roles
+        }
+
+    station = Station.model_validate({"pumps": pumps, "channels": channels(arrays("")), **keys})
+    own = {pump["id"]: arrays(f"_{number}") for number, pump in enumerate(pumps, start=1)}
+    signals = in_memory.from_arrays(log["time"], station, pumps=own, **arrays(""))
+    return Result(*fit_station(station, signals))
+
+
+def network(time, seed=0, wear=0.0, demand=1.0, pump=BOOSTER_PUMP):
+    """A fixed-speed pump whose flow a town's demand sets."""
+    truth = booster(time, seed=seed, pump=pump)
+    flow = truth["flow"].to_numpy() * demand
+    discharge = truth["suction"] + pump.head_m(flow, 1, wear)
+    return truth.select("time", "suction", flow=flow, discharge=discharge, power=pump.input_kw(flow))
+
+
+def with_wandering_meters(truth, seed):
+    """Errors that last about a day, and so do not average out over a day's readings."""
+    rng, days = np.random.default_rng([seed, 2]), elapsed_days(truth["time"])
+    return truth.with_columns(
+        pl.col("discharge") + 0.3 * wander(days, 1, rng),
+        *(pl.col(name) * (1 + 0.007 * wander(days, 1, rng)) for name in ("flow", "power")),
+    )
 
 
 def fixed_speed(time, pump, static_m, resistance, wear=0.0, running=True):

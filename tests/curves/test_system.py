@@ -1,0 +1,121 @@
+"""The system curve from each source, and never from points that trace the pump."""
+
+import numpy as np
+import polars as pl
+import pytest
+from pytest import approx
+
+from pumpanalytics.demo import plants
+from pumpanalytics.demo.demand import elapsed_days
+from tests.curves.stations import (
+    TARIFF,
+    UNLIKE,
+    analyse,
+    daytime,
+    fixed_speed,
+    keys_of,
+    keys_of_all,
+    network,
+    ramp,
+    staged,
+    times,
+)
+
+BOOSTER, PUMP = plants.BOOSTER_PUMP, plants.TRANSFER_PUMP
+TIME = times(14)
+
+
+def assert_system(result, status, source, static_m, resistance):
+    assert (result.system.status, result.system.source) == (status, source)
+    assert result.system.curve.static_head_m == approx(static_m, abs=0.3)
+    assert result.system.curve.resistance == approx(resistance, rel=0.02)
+
+
+@pytest.fixture(scope="module")
+def throttled():
+    noise = 0.1 * np.random.default_rng(0).standard_normal(len(TIME))
+    truth = network(TIME).with_columns(delivery=pl.col("suction") + 20 + 3e-4 * pl.col("flow") ** 2 + noise)
+    return truth, analyse(truth, keys_of(BOOSTER), tariff=TARIFF)
+
+
+def test_from_the_pressure_beyond_the_valve(throttled):
+    assert_system(throttled[1], "fitted", "delivery_pressure", 20, 3e-4)
+
+
+def test_the_throttling_loss_is_given_in_kwh(throttled):
+    truth, result = throttled
+    valve_kw = ((truth["discharge"] - truth["delivery"]) * truth["flow"]).mean() * 9.80665 / 3600
+    assert result.row("energy_split", part="valve")["kwh"] == approx(valve_kw * 14 * 24, rel=0.01)
+    assert result.table("energy_split")["kwh"].sum() == approx(truth["power"].sum() / 4, rel=0.002)
+    (finding,) = result.findings("throttling")
+    assert finding.yearly_kwh == approx(valve_kw * 8766, rel=0.01)
+    assert "13,000 EUR" in finding.message
+
+
+def test_from_the_pressure_with_the_pump_stopped():
+    result = analyse(fixed_speed(TIME, PUMP, 55, 7e-4, running=daytime(TIME)), keys_of(PUMP))
+    assert_system(result, "fitted", "stopped_pressure", 55, 7e-4)
+    assert not result.findings("throttling")
+
+
+@pytest.mark.parametrize(("rise_m", "day"), [(12, 7.5), (12, 10), (-15, 6), (4, 9)])
+def test_a_lift_that_changes_is_not_taken_for_friction(rise_m, day):
+    static_m = 55 + rise_m * ramp(TIME, day - 1, day)
+    truth = fixed_speed(TIME, PUMP, static_m, 7e-4, running=daytime(TIME))
+    mean_m = np.average(static_m, weights=truth["flow"])
+    assert_system(analyse(truth, keys_of(PUMP)), "fitted", "stopped_pressure", mean_m, 7e-4)
+
+
+def test_from_changes_of_speed():
+    truth = plants.header(TIME).drop("flow_1", "flow_2", "flow_3")
+    result = analyse(truth, *keys_of_all([plants.HEADER_PUMP] * 3, drive=True))
+    assert_system(result, "fitted", "operating_points", 40, 1.3e-5)
+
+
+def test_from_the_levels_on_both_sides():
+    tank = 60 + 2 * np.sin(6 * elapsed_days(TIME))
+    truth = fixed_speed(TIME, PUMP, tank - 5, 7e-4).with_columns(tank=tank)
+    assert_system(analyse(truth, keys_of(PUMP)), "fitted", "static_head", 55, 7e-4)
+
+
+def test_a_gauge_before_the_check_valve_does_not_show_the_lift():
+    truth = fixed_speed(TIME, PUMP, 55, 7e-4, running=daytime(TIME))
+    truth = truth.with_columns(discharge=pl.when(pl.col("flow") > 0).then("discharge").otherwise("suction"))
+    system = analyse(truth, keys_of(PUMP)).system
+    assert (system.status, system.curve) == ("unidentifiable", None)
+    assert "Declare static_head" in system.reason
+    declared = analyse(truth, keys_of(PUMP), system={"static_head": "55 m"})
+    assert_system(declared, "anchored", "static_head", 55, 7e-4)
+
+
+@pytest.mark.parametrize(
+    ("truth", "pumps", "system"),
+    [
+        (network(TIME), [keys_of(BOOSTER)], {}),
+        (network(TIME), [keys_of(BOOSTER)], {"static_head": "20 m"}),
+        (staged(TIME, UNLIKE, [0] * 3), keys_of_all(UNLIKE), {}),
+    ],
+    ids=["one pump", "with a static head", "staged pumps"],
+)
+def test_points_that_trace_the_pump_are_not_the_system(truth, pumps, system):
+    result = analyse(truth, *pumps, system=system)
+    assert (result.system.status, result.system.curve) == ("unidentifiable", None)
+    assert "trace the pump and not the system" in result.system.reason
+    assert result.table("system_curve_points").is_empty()
+    assert not {"valve", "friction"} & set(result.table("energy_split")["part"])
+
+
+def test_a_declared_duty_point_stands_in_there():
+    system = {"static_head": "20 m", "duty_point": {"flow": "200 m3/h", "head": "32 m"}}
+    assert_system(analyse(network(TIME), keys_of(BOOSTER), system=system), "anchored", "declared", 20, 3e-4)
+
+
+def test_a_setpoint_is_called_a_setpoint():
+    """The booster's suction head is 17 m, less 2.5 m at 220 m3/h."""
+    scenario = {"name": "Drive", "control": "constant_pressure", "setpoint": "45 m", "drives": ["P1"]}
+    planned = analyse(network(TIME), keys_of(BOOSTER), scenarios=[scenario])
+    assert_system(planned, "anchored", "setpoint", 28, 2.5 / 220**2)
+    assert not planned.findings("throttling")
+    held = analyse(plants.booster(TIME, retrofit_day=0), keys_of(BOOSTER, drive=True))
+    assert_system(held, "fitted", "held_pressure", 28, 2.5 / 220**2)
+    assert "may need less" in held.system.reason
