@@ -6,6 +6,7 @@ from hypothesis import settings
 from tests.support import command
 
 os.environ["DO_NOT_TRACK"] = "1"
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the cores are shared out among tests
 os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

@@ -199,4 +199,4 @@ def _plain_lines(text: bytes) -> bytes:
 def _unpadded(text: bytes, separator: str, sample: bytes) -> bytes:
     """Polars sees a quoted cell only where the quote follows the separator at once."""
     padded = f'{separator} "'.encode()
-    return text.replace(padded, padded.replace(b" ", b"")) if padded in sample else text
+    return text.replace(padded, padded.replace(b" ", b"")) if b'"' in sample and padded in sample else text

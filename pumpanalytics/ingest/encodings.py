@@ -21,7 +21,7 @@ def to_utf8(content: bytes, declared: str | None, wanted: Sequence[str]) -> tupl
     encoding = marked_encoding(content) or declared
     if encoding in (None, "utf-8", "utf-8-sig"):
         if (whole := _whole_utf8(content)) is not None:
-            return _checked(whole.replace(codecs.BOM_UTF8, b"")), "utf-8"
+            return _checked(whole if whole.isascii() else whole.replace(codecs.BOM_UTF8, b"")), "utf-8"
         _checked(content)
     encoding = encoding or _code_page(content, wanted)
     try:

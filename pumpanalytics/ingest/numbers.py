@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
 import polars as pl
 
 from pumpanalytics.ingest.types import AmbiguousLogError, Mark
@@ -136,8 +137,8 @@ def read_numbers(
 
 
 def _finite(values: pl.Series) -> pl.Series:
-    infinite = values.is_infinite()
-    return values.set(infinite.fill_null(False), NAN) if infinite.any() else values
+    infinite = np.isinf(values.to_numpy())
+    return values.set(pl.Series(infinite), NAN) if infinite.any() else values
 
 
 def _doubt(cell: str, source: LogSource) -> AmbiguousLogError:

@@ -1,6 +1,6 @@
 """The array types that the product passes around."""
 
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,3 +14,13 @@ Values: TypeAlias = float | Floats
 
 def floats(values: Values) -> Floats:
     return np.asarray(values, dtype=np.float64)
+
+
+def floor_times(times: Times, unit: Literal["D", "m"]) -> Times:
+    """What `astype` gives, several times faster.
+
+    >>> str(floor_times(np.array(["2025-03-04T23:59"], "datetime64[us]"), "D")[0])
+    '2025-03-04'
+    """
+    ticks = np.timedelta64(1, unit) // np.timedelta64(1, np.datetime_data(times.dtype))
+    return (times.view(np.int64) // ticks).view(f"datetime64[{unit}]")

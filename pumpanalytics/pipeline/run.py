@@ -1,6 +1,5 @@
 """A run from its lock to its commit. The command line and the flows both go through `Run`."""
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
@@ -19,6 +18,8 @@ from pumpanalytics.store.records import RunRecord, StationRecord, Status
 from pumpanalytics.store.results import drafting
 from pumpanalytics.version import __version__
 from pumpanalytics.workspace import Workspace, open_workspace
+
+_FEW_JOBS = 2  # threads do so few sooner than processes start
 
 
 def run_workspace(
@@ -62,7 +63,7 @@ def open_run(
             export_history(drafts.out, drafts.history)
         removed = () if station_ids else tuple(sorted(earlier.keys() - workspace.station_files.keys()))
         count = min(workers or workspace.settings.run.workers or usable_cores(), len(selected))
-        with closing(Workers(count, separate=_worth_processes(count, len(plan.jobs)))) as pool:
+        with closing(Workers(count, separate=count > 1 and len(plan.jobs) > _FEW_JOBS)) as pool:
             yield Run(workspace, drafts, started, earlier, removed, plan, pool, progress)
 
 
@@ -167,7 +168,3 @@ def _status(outcome: Outcome) -> Status:
     if outcome.result == "failed":
         return "failed"
     return "partial" if outcome.lost_files or outcome.lost_stages else "ok"
-
-
-def _worth_processes(workers: int, jobs: int) -> bool:
-    return workers > 1 and jobs > 1 and os.environ.get("PA_MODE") == "p"

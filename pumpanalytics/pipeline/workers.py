@@ -4,6 +4,7 @@ The processes are plain subprocesses, not `multiprocessing`'s: these need no `__
 script, end when the run is killed, and cost only their own station when one dies.
 """
 
+import gc
 import math
 import os
 import pickle
@@ -28,6 +29,12 @@ A = TypeVar("A")
 R = TypeVar("R")
 
 _THREAD_LIMITS = ("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+# A worker keeps the memory that it frees, for the next station. Other allocators ignore these.
+_MEMORY_REUSE = {
+    "MALLOC_TRIM_THRESHOLD_": str(256 << 20),
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "_RJEM_MALLOC_CONF": "dirty_decay_ms:3000",
+}
 
 
 class WorkerLost(StationError):
@@ -117,7 +124,7 @@ class _Process:
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | limits | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            env=os.environ | limits | _MEMORY_REUSE | {"PYTHONPATH": os.pathsep.join(sys.path)},
         )
 
 
@@ -153,6 +160,7 @@ def _send(pipe: IO[bytes], message: object) -> None:
 def serve() -> None:
     """A worker process: answers calls until the run that started it ends, however it ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(50_000)
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not spoil an answer
     calls: queue.SimpleQueue[tuple[Callable[..., object], object]] = queue.SimpleQueue()

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times
+from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times, floats
 from pumpanalytics.signals.grid import Grid
 from pumpanalytics.signals.runs import DAY_US
 
@@ -27,6 +27,8 @@ class Calendar:
     def sum(self, values: Floats | Bools) -> Floats:
         """Of values with no NaN among them."""
         sums, logged = np.zeros(len(self.days)), self.steps > 0
+        if values.dtype == bool and (values.all() or not values.any()):
+            return floats(self.steps * values[0])
         kind = np.int32 if values.dtype == bool else np.float64
         sums[logged] = np.add.reduceat(values, self.bounds[:-1][logged], dtype=kind)
         return sums

@@ -68,7 +68,7 @@ def _contradicted(trace: Trace, station: Station) -> bool:
 
 def reject_misdeclared(station: Station, trace: Trace) -> tuple[Trace, list[Finding]]:
     """A channel that is mostly out of range has a wrong unit or sign, so the rest of it is no better."""
-    outside = trace.fault == Fault.OUT_OF_RANGE
+    outside = trace.fault == Fault.OUT_OF_RANGE.value
     if trace.role in COUNTERS and (trace.fault == Fault.IMPLAUSIBLE).any():
         message = say(
             "'{column}' falls as often as it rises, so it is no counter and is left out. If each reading is "

@@ -47,7 +47,7 @@ def wanted_steps(column: Column, columns: Columns, assembly: Assembly) -> Bools 
 
 def _gaps(column: Column, grid: Grid, wanted: Bools | None) -> Spans:
     trace = column.trace
-    present = column.fault != Fault.MISSING
+    present = column.fault != Fault.MISSING.value
     if wanted is not None:
         present |= ~wanted
     joined = present[1:] & present[:-1] & grid.follows[1:]

@@ -31,12 +31,13 @@ def undisturbed(running: Floats, grid: Grid) -> Bools:
 def sudden_changes(signals: Iterable[Floats], among: Bools, grid: Grid) -> Bools:
     """The steps on either side of a jump between two steps of `among`."""
     pairs = among[1:] & among[:-1] & grid.follows[1:]
-    jumps = np.zeros(len(grid), dtype=bool)
+    jumps, everywhere = np.zeros(len(grid), dtype=bool), among.all()
     for values in signals:
         if values is not grid.unknown:
-            running = values[among]
+            running = values if everywhere else values[among]
             if len(running) > 2:
                 limit = max(_SUDDEN_SHARE * full_scale(running), _SUDDEN_JITTERS * jitter(running))
-                jumps[1:] |= pairs & (np.abs(np.diff(values)) > limit)
+                change = np.diff(values)
+                jumps[1:] |= pairs & (np.abs(change, out=change) > limit)
     margin = grid.steps_in(_SETTLING_S)
     return widen(jumps, max(margin // 2, 1), margin - 1)

@@ -228,7 +228,7 @@ def _frozen_with(trace: Trace, traces: Sequence[Trace]) -> Bools:
     logger = [other for other in traces if other.time is trace.time and not other.held]
     frozen = np.zeros(len(trace.time), dtype=bool)
     for other in logger:
-        frozen |= other.fault == Fault.STUCK
+        frozen |= other.fault == Fault.STUCK.value
     if len(logger) < 3 or not frozen.any():
         return np.zeros_like(frozen)
     first, stop = stretches(frozen)

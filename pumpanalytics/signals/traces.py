@@ -27,7 +27,7 @@ _LONE_STEP_US = 60 * SECOND_US
 
 
 class Fault(IntEnum):
-    """Why a reading is set aside."""
+    """Why a reading is set aside. Compare a long array with `.value`, or numpy widens all of it first."""
 
     NONE = 0
     MISSING = 1

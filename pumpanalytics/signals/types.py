@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from pumpanalytics.physics.arrays import Bools, Floats, Times
+from pumpanalytics.physics.arrays import Bools, Floats, Times, floor_times
 
 Period = Literal["baseline", "reporting"]
 Rows = slice | Bools
@@ -74,7 +74,7 @@ class Signals:
     @cached_property
     def day(self) -> Times:
         """The calendar day of each step, in the station's time zone."""
-        return self.local_time.astype("datetime64[D]")
+        return floor_times(self.local_time, "D")
 
     @cached_property
     def follows_previous(self) -> Bools:

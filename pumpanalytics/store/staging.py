@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from pumpanalytics.outputs import Rows, StageOutput
@@ -19,6 +20,16 @@ from pumpanalytics.store.connection import connect
 from pumpanalytics.store.migrations import create_schema
 from pumpanalytics.store.records import phrase_row
 from pumpanalytics.text import Text
+
+_TYPES: dict[str, pl.DataType] = {
+    "VARCHAR": pl.String(),
+    "DOUBLE": pl.Float64(),
+    "INTEGER": pl.Int32(),
+    "BIGINT": pl.Int64(),
+    "BOOLEAN": pl.Boolean(),
+    "DATE": pl.Date(),
+    "TIMESTAMP WITH TIME ZONE": pl.Datetime("us", "UTC"),
+}
 
 
 class Staging:
@@ -60,12 +71,11 @@ class Staging:
         tables = {name: pl.concat(frames) for name, frames in self._frames.items()}
         if phrases := [phrase_row(text, self._source) for text in self._texts.values()]:
             tables["phrases"] = self._fitted("phrases", phrases)
-        draft = path.with_suffix(
-            ".part"
-        )  # Dask may do a station again while the writer reads the first result
+        # Dask may do a station again while the writer reads the first result.
+        draft = path.with_suffix(".part")
         with zipfile.ZipFile(draft, "w") as archive:
             for name, frame in tables.items():
-                frame.write_ipc(content := io.BytesIO())
+                frame.write_ipc_stream(content := io.BytesIO())
                 archive.writestr(name, content.getvalue())
         draft.replace(path)
 
@@ -89,7 +99,7 @@ def read_staged(paths: Iterable[Path]) -> dict[str, pl.DataFrame]:
     for path in paths:
         with zipfile.ZipFile(path) as archive:
             for name in archive.namelist():
-                frames[name].append(pl.read_ipc(archive.read(name)))
+                frames[name].append(pl.read_ipc_stream(archive.read(name)))
     return {name: pl.concat(parts, rechunk=True) for name, parts in frames.items()}
 
 
@@ -105,7 +115,14 @@ def read_history(path: Path, station_id: str) -> list[dict[str, Any]]:
 def _schemas() -> dict[str, pl.Schema]:
     with connect(None) as db:
         create_schema(db)
-        return {name: pl.DataFrame(db.table(name)).schema for (name,) in db.execute("SHOW TABLES").fetchall()}
+        columns = db.execute(
+            "SELECT table_name, column_name, data_type FROM duckdb_columns() "
+            "WHERE NOT internal AND schema_name = 'main' ORDER BY table_name, column_index"
+        ).fetchall()
+    schemas: defaultdict[str, pl.Schema] = defaultdict(pl.Schema)
+    for table, column, sql_type in columns:
+        schemas[table][column] = _TYPES[sql_type]
+    return dict(schemas)
 
 
 def _columns(rows: Iterable[Mapping[str, Any]]) -> dict[str, pl.Series]:
@@ -122,7 +139,7 @@ def _cell(value: Any) -> Any:
 
 
 def _cast(column: pl.Series, dtype: pl.DataType) -> pl.Series:
-    if column.dtype.is_float() and column.is_nan().any():
+    if column.dtype.is_float() and np.isnan(column.to_numpy()).sum() > column.null_count():
         column = column.fill_nan(None)
     if column.dtype == dtype:
         return column

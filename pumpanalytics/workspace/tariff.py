@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from pumpanalytics.physics.arrays import Bools, Floats, Times
+from pumpanalytics.physics.arrays import Bools, Floats, Times, floor_times
 from pumpanalytics.workspace.fields import Share, Table
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -30,7 +30,7 @@ class Band(Table):
         return given.zfill(5).replace("24:00", "00:00") if isinstance(given, str) else given
 
     def covers(self, local_time: Times) -> Bools:
-        day, minute = np.divmod(local_time.astype("datetime64[m]").astype(np.int64), 1440)
+        day, minute = np.divmod(floor_times(local_time, "m").astype(np.int64), 1440)
         start, end = (60 * moment.hour + moment.minute for moment in (self.start, self.end))
         inside: Bools = (minute - start) % 1440 <= (end - start - 1) % 1440
         if len(set(self.days)) < 7:

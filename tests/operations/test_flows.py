@@ -212,8 +212,7 @@ def test_a_configured_server_is_used_and_only_a_missed_night_runs_at_once(api, f
 # Loaded into each Dask worker.
 NO_DATABASE_FILE = """
 import duckdb
-real = duckdb.connect
-def connect(path, **options):
+def connect(path, real=duckdb.connect, **options):
     assert path == ":memory:", "a worker opened a database"
     return real(path, **options)
 duckdb.connect = connect
