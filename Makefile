@@ -13,7 +13,7 @@ demo: $(VENV)/.product
 	$(BIN)/pumpanalytics demo data --out .
 
 test: $(VENV)/.tools
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from prefect.futures import PrefectFuture
 
 from pumpanalytics.errors import WorkspaceError
+from pumpanalytics.pipeline.faults import KILLED_ITS_WORKERS
 from pumpanalytics.pipeline.types import Job, Outcome
-from pumpanalytics.text import say
 
 try:
     from distributed import KilledWorker
@@ -43,8 +43,7 @@ def result_from_cluster(runner: DaskTaskRunner, future: PrefectFuture[Outcome], 
         except TimeoutError:
             _await_worker(runner)
         except KilledWorker:
-            message = say("Each Dask worker that took it died, perhaps for lack of memory. Give them more.")
-            return Outcome(job.station.id, "failed", message)
+            return Outcome(job.station.id, "failed", KILLED_ITS_WORKERS)
 
 
 def _await_worker(runner: DaskTaskRunner) -> None:

@@ -13,6 +13,15 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests share their fixtures, so they stay on one worker. The slow ones start first."""
+    for item in items:
+        folder = item.path.parent.name
+        item.add_marker(pytest.mark.xdist_group(folder if folder == "reporting" else item.path.stem))
+    items.sort(key=lambda item: item.path.stem not in ("test_flows", "test_crashes"))
+
+
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     """The demo workspace with its results and reports. Copy it before changing anything."""

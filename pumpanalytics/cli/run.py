@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from pumpanalytics.cli.arguments import OutPath, StationIds, WorkspacePath
+from pumpanalytics.errors import WorkspaceError
 from pumpanalytics.store.layout import OutputFolder
 
 
@@ -29,10 +30,15 @@ def run(
     from pumpanalytics.cli.terminal import TerminalProgress, show_summary
     from pumpanalytics.pipeline import run_workspace
 
-    with TerminalProgress() as progress:
-        summary = run_workspace(
-            workspace, out, station, recompute=recompute, workers=workers, progress=progress
-        )
+    try:
+        with TerminalProgress() as progress:
+            summary = run_workspace(
+                workspace, out, station, recompute=recompute, workers=workers, progress=progress
+            )
+    except WorkspaceError as error:
+        if digest:
+            _send_alarm(workspace, error.message)
+        raise
     show_summary(summary)
     undelivered = _send_digest(workspace, summary.out) if digest else False
     raise typer.Exit(1 if undelivered else summary.exit_status)
@@ -48,3 +54,16 @@ def _send_digest(workspace: Path, out: OutputFolder) -> bool:
     for fault in issued.undelivered:
         typer.echo(f"Error: {fault}", err=True)
     return bool(issued.undelivered)
+
+
+def _send_alarm(workspace: Path, reason: str) -> None:
+    from pumpanalytics.notices.issue import issue_alarm
+    from pumpanalytics.workspace import open_workspace
+    from pumpanalytics.workspace.settings import Settings
+
+    try:
+        settings = open_workspace(workspace).settings
+    except WorkspaceError:
+        settings = Settings()  # the recipients in the environment can still be told
+    for fault in issue_alarm(settings, reason).undelivered:
+        typer.echo(f"Error: {fault}", err=True)

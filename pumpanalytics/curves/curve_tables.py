@@ -92,11 +92,10 @@ def _pump_row(station: Station, estimate: PumpEstimate | PumpFit) -> dict[str, A
     if verdict := estimate.verdict:
         row |= dict(zip(("observed_low_m3h", "observed_high_m3h"), verdict.observed_m3h, strict=True))
         row |= dict(zip(("observed_low_speed", "observed_high_speed"), verdict.observed_speed, strict=True))
-        row |= {"steady_hours": verdict.hours}
+        row |= {"steady_hours": verdict.hours, "remedy": estimate.remedy}
     if fit.pump is None:
         return row
     row |= {
-        "remedy": estimate.remedy,
         "power_basis": fit.power_basis,
         "head_error": estimate.head.error,
         "power_error": estimate.power.error,

@@ -126,24 +126,24 @@ def drivetrain_of(
     if settings.motor_power_kw is None and efficiency < 1:
         assumptions.append(
             say(
-                "Pump {pump} has no motor_power, so {rating:rating} is assumed.",
-                pump=settings.id,
+                "No motor_power is given for {pumps}, so {rating:rating} is assumed.",
+                pumps=settings.id,
                 rating=rating,
             )
         )
     if settings.motor_efficiency is None:
         assumptions.append(
             say(
-                "Pump {pump} has no motor_efficiency, so {efficiency:share} at full load is assumed.",
-                pump=settings.id,
+                "No motor_efficiency is given for {pumps}, so {efficiency:share} at full load is assumed.",
+                pumps=settings.id,
                 efficiency=efficiency,
             )
         )
     if has_drive and settings.drive_efficiency is None:
         assumptions.append(
             say(
-                "Pump {pump} has no drive_efficiency, so typical losses for its size are assumed.",
-                pump=settings.id,
+                "No drive_efficiency is given for {pumps}, so typical losses for the size are assumed.",
+                pumps=settings.id,
             )
         )
     direct = Drivetrain(Motor(rating, efficiency))

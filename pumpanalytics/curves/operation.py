@@ -10,9 +10,9 @@ import numpy as np
 from pumpanalytics.curves.duty import Duty
 from pumpanalytics.curves.pumps.estimate import PumpEstimate
 from pumpanalytics.curves.sharing import apportioned, head_equations, share_flows
-from pumpanalytics.curves.uncertainty import two_figures
 from pumpanalytics.physics.arrays import Bools, Floats, Ints
 from pumpanalytics.physics.hydraulics import hydraulic_kw
+from pumpanalytics.rounding import two_figures
 from pumpanalytics.signals.types import Signals
 from pumpanalytics.text import Text, say
 from pumpanalytics.workspace import Station

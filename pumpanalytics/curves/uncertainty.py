@@ -102,11 +102,6 @@ def compressed(errors: Floats) -> Floats:
     return floats(size * (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T)
 
 
-def two_figures(value: float) -> float:
-    """For an estimate in a sentence, where more digits would claim too much."""
-    return float(f"{value:.2g}")
-
-
 @cache
 def _normal(stream: int, columns: int) -> Floats:
     """Standard normal numbers in opposite pairs, so that the draws centre on the fit."""

@@ -11,6 +11,7 @@ from pumpanalytics.drive_study.voltage import motor_duty
 from pumpanalytics.physics.arrays import Floats
 from pumpanalytics.physics.losses import Drive
 from pumpanalytics.physics.voltage_law import LINEAR, QUADRATIC, PowerLaw
+from pumpanalytics.rounding import two_figures
 from pumpanalytics.scenarios.model import calibrate
 from pumpanalytics.scenarios.replay import operating_points
 from pumpanalytics.scenarios.types import NoPrediction
@@ -158,4 +159,4 @@ def _say_saving(kwh: dict[str, float]) -> Text:
 
 def _two_digits(kwh: float) -> float:
     """The split of the motor's losses is not measured, so it supports no more."""
-    return float(f"{round(kwh):.2g}")
+    return two_figures(round(kwh))

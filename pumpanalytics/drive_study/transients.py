@@ -13,6 +13,7 @@ from pumpanalytics.physics.motor_dynamics import TwoAxisMotor, fit_kloss
 from pumpanalytics.physics.pump_analogue import fit_analogue
 from pumpanalytics.physics.system_curve import SystemCurve
 from pumpanalytics.physics.transients import Event, PumpSet, Transient, simulate
+from pumpanalytics.rounding import two_figures
 from pumpanalytics.text import Text, join, say
 from pumpanalytics.workspace.motor_model import MotorModel
 
@@ -164,7 +165,7 @@ def _describe(part: Part, courses: dict[str, Transient], ramp_s: float) -> None:
             say(
                 "A direct start reaches speed in {up:number}\u00a0s, and its current peaks at {direct:.1f} "
                 "times rated. On a ramp of {ramp:g}\u00a0s it peaks at {ramped:.1f} times.",
-                up=float(f"{direct.run_up_s:.2g}"),
+                up=two_figures(direct.run_up_s),
                 direct=direct.current.max(),
                 ramp=ramp_s,
                 ramped=ramped.current.max(),

@@ -7,8 +7,9 @@ from datetime import date
 from pumpanalytics.notices.message import Message, Part, about, worth
 from pumpanalytics.reporting.blocks import Link, Table
 from pumpanalytics.reporting.file_names import station_page
-from pumpanalytics.reporting.measures import Measure, supported
+from pumpanalytics.reporting.measures import Measure
 from pumpanalytics.reporting.station_results import Row, StationResults
+from pumpanalytics.rounding import supported
 from pumpanalytics.text import join, say
 from pumpanalytics.workspace.settings import Settings
 
@@ -82,7 +83,7 @@ def _line(station: StationResults, row: Row) -> str:
 def _table(measured: Measured) -> Table:
     columns = {
         "days": Measure(say("Days"), "count"),
-        "baseline_kwh": Measure(say("Baseline"), "energy"),
+        "baseline_kwh": Measure(say("With no retrofit"), "energy"),
         "actual_kwh": Measure(say("Used"), "energy"),
         "saved_kwh": Measure(say("Saved"), "energy"),
         "saved_low_kwh": Measure(say("90% low"), "energy"),

@@ -81,10 +81,8 @@ class Checkup:
             known = _is_known(row.get("saved_kwh"))
             yield _by_status(f"Prediction '{row['scenario']}'", row, (row["status"],) if known else ())
         if "scenarios" in self.outputs and not self.rows("predictions"):
-            reasons = [refusal.reason for refusal in self.outputs["scenarios"].refusals]
-            yield Analysis(
-                "Predictions", False, " ".join(reasons) or "Add [[scenarios]] to the station file."
-            )
+            advice = [row[key] for row in self.rows("recommendations") for key in ("message", "detail")]
+            yield Analysis("Predictions", False, " ".join(filter(None, advice)))
         for row in self.rows("verifications"):
             measured = row["verdict"] != "insufficient_data"
             yield Analysis("Verified saving", measured, "" if measured else row["reason"])

@@ -8,6 +8,8 @@ from pumpanalytics.store.files import is_out_of_space
 from pumpanalytics.store.layout import OutputFolder
 from pumpanalytics.text import Text, say
 
+KILLED_ITS_WORKERS = say("Each Dask worker that took it died, perhaps for lack of memory. Give them more.")
+
 
 def stops_the_run(error: BaseException) -> bool:
     """Whether every other station would meet the same, or a developer asked to see the exception."""

@@ -16,6 +16,7 @@ from pumpanalytics.reporting.blocks import (
 from pumpanalytics.reporting.file_names import FLEET_PAGE, station_page
 from pumpanalytics.reporting.sections import drive_motor, drive_transients, drive_voltage
 from pumpanalytics.reporting.station_results import Row, StationResults
+from pumpanalytics.rounding import two_figures
 from pumpanalytics.text import Text, join, say
 
 Evidence = Callable[[StationResults, Row], Iterator[Block]]
@@ -95,6 +96,6 @@ def _headlines(station: StationResults, study: Row) -> Iterator[Figure]:
     if least := station.row("drive_energy", pump=study["pump"], law="least_loss"):
         yield Figure(
             say("Its yearly saving"),
-            say("{saved:energy}", saved=float(f"{round(least['saved_kwh']):.2g}")),
+            say("{saved:energy}", saved=two_figures(round(least["saved_kwh"]))),
             say("against linear U/f"),
         )

@@ -18,12 +18,13 @@ from pumpanalytics.reporting.blocks import (
 )
 from pumpanalytics.reporting.file_names import station_page
 from pumpanalytics.reporting.labels import VERDICT_TONES, VERDICTS
-from pumpanalytics.reporting.measures import KWH, Measure, amount, in_proportion, span, supported
+from pumpanalytics.reporting.measures import KWH, Measure, amount, in_proportion, span
 from pumpanalytics.reporting.sections.findings import finding_title, needing_attention
 from pumpanalytics.reporting.sections.options import PLANNING_FIGURE, outlay
 from pumpanalytics.reporting.sections.savings import measured, yearly_saving
 from pumpanalytics.reporting.sections.summary import last_logged, present_running
 from pumpanalytics.reporting.station_results import Row, StationResults
+from pumpanalytics.rounding import supported, two_figures
 from pumpanalytics.text import join, say
 
 _Entry = tuple[StationResults, Row]
@@ -122,7 +123,7 @@ def _cautions(stations: Sequence[StationResults], retrofits: list[_Entry]) -> li
             "Energy use rose after {count:retrofit|retrofits}, by {kwh:energy} in all. "
             "That is not taken off the verified savings.",
             count=len(worse),
-            kwh=float(f"{-sum(worse):.2g}"),
+            kwh=two_figures(-sum(worse)),
         )
         blocks.append(Paragraph(text))
     simulated = [each.name for each in stations if each.simulated]

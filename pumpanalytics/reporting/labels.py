@@ -68,6 +68,7 @@ ROLES = Labels(
 )
 FINDING_KINDS = Labels(
     failed=say("Run failed"),
+    setpoint=say("Setpoint off plan"),
     gap=say("Gap in the log"),
     stuck=say("Stuck sensor"),
     spike=say("Spikes"),

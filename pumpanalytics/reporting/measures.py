@@ -1,8 +1,9 @@
-"""What a table's column or a chart's axis holds, and figures cut to the digits that they deserve."""
+"""What a table's column or a chart's axis holds, and figures with their units and intervals."""
 
 import math
 from dataclasses import dataclass
 
+from pumpanalytics.rounding import supported, two_figures
 from pumpanalytics.text import Text, say
 
 MOST_DIGITS = 3  # no plant meter is better than a part in a thousand
@@ -34,20 +35,6 @@ class Measure:
 
 
 FLOW, HEAD = Measure(say("Flow"), "flow"), Measure(say("Head"), "head")
-
-
-def supported(value: float, low: float | None, high: float | None) -> float:
-    """`value` rounded at the first digit of its interval's half-width, or the second if that is under 3.
-
-    A value is never rounded to zero, since its sign may be the verdict.
-
-    >>> supported(12_345.0, 11_700.0, 12_990.0), supported(12_345.0, 8_000.0, 16_000.0)
-    (12300.0, 12000.0)
-    """
-    if low is None or high is None or high <= low or value == 0:
-        return value
-    place = math.floor(math.log10((high - low) / 2 / 3))
-    return round(value, -min(place, math.floor(math.log10(abs(value)))))
 
 
 def within(value: float | None, deviation: float | None) -> float | None:
@@ -101,7 +88,7 @@ def estimate(value: float, low: float | None, high: float | None, unit: str) -> 
 
 
 def years(value: float) -> Text:
-    return say("{count:year|years}", count=float(f"{value:.2g}"))
+    return say("{count:year|years}", count=two_figures(value))
 
 
 def tonnes(co2_kg: float | None, kwh: float, low: float | None, high: float | None) -> Text | None:

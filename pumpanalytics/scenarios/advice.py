@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pumpanalytics.findings import Refusal
+from pumpanalytics.rounding import supported, two_figures
 from pumpanalytics.scenarios.model import StationModel
 from pumpanalytics.scenarios.options import LEAST_DAYS, Option, ranked
 from pumpanalytics.text import Text, join, say
@@ -82,7 +83,7 @@ def _untried() -> Text:
 
 def _for(option: Option) -> Text:
     name, currency = option.scenario.name, option.prices.tariff.currency
-    kwh, money = _rounded(option.annual_kwh[0]), _rounded(option.annual_money[0])
+    kwh, money = two_figures(option.annual_kwh[0]), two_figures(option.annual_money[0])
     payback = _duration(option.payback_years or 0.0)
     if not option.prices.declared and not option.outlay.investment:
         return say(
@@ -104,7 +105,7 @@ def _for(option: Option) -> Text:
             kwh=kwh,
             money=money,
             currency=currency,
-            limit=_rounded(option.break_even_cost),
+            limit=two_figures(option.break_even_cost),
         )
     if not option.outlay.investment:
         return say(
@@ -127,7 +128,8 @@ def _for(option: Option) -> Text:
 
 
 def _behind(option: Option) -> list[Text]:
-    _, low, high = map(_rounded, option.annual_kwh)
+    ends = option.annual_kwh[1:]
+    low, high = (supported(end, *ends) for end in ends)
     sentences = [
         say(
             "It has the lowest life-cycle cost of the options that are sure to save. The saving is "
@@ -152,7 +154,7 @@ def _without_pressure(option: Option) -> Text:
         "“{name}” may save about {kwh:energy} a year, but with no pressure logged the friction that the "
         "pumps share is unknown. Log the discharge pressure before deciding.",
         name=option.scenario.name,
-        kwh=_rounded(option.annual_kwh[0]),
+        kwh=two_figures(option.annual_kwh[0]),
     )
 
 
@@ -161,12 +163,12 @@ def _doubtful(option: Option) -> Text:
         "“{name}” may save about {kwh:energy} a year, but the curves are too uncertain to be sure of any "
         "saving. Log a step test before deciding.",
         name=option.scenario.name,
-        kwh=_rounded(option.annual_kwh[0]),
+        kwh=two_figures(option.annual_kwh[0]),
     )
 
 
 def _against(option: Option) -> Text:
-    name, kwh = option.scenario.name, _rounded(option.annual_kwh[0])
+    name, kwh = option.scenario.name, two_figures(option.annual_kwh[0])
     if not option.delivers:
         return say(
             "“{name}” would fail to deliver {share:share} of the water.", name=name, share=option.unmet_share
@@ -188,7 +190,7 @@ def _against(option: Option) -> Text:
         "{limit:number} {currency}.",
         name=name,
         kwh=kwh,
-        limit=_rounded(option.break_even_cost),
+        limit=two_figures(option.break_even_cost),
         currency=option.prices.tariff.currency,
     )
 
@@ -197,8 +199,3 @@ def _duration(years: float) -> Text:
     if years < 2:
         return say("{n:month|months}", n=max(round(12 * years), 1))
     return say("{n:year|years}", n=round(years))
-
-
-def _rounded(value: float) -> float:
-    """A prediction is good to two digits."""
-    return float(f"{value:.2g}")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from pumpanalytics.physics.hydraulics import V
+from pumpanalytics.rounding import two_figures
 from pumpanalytics.scenarios.economics import Discounting
 from pumpanalytics.scenarios.equipment import equipped, gaining_drives, is_replaced
 from pumpanalytics.scenarios.model import StationModel
@@ -66,11 +67,11 @@ class Prices:
                 cost += self.pump(motor_kw)
             elif scenario.trim and scenario.trim < 1:
                 cost += self._installed(_TRIM, motor_kw)
-        return float(f"{cost:.2g}")
+        return two_figures(cost)
 
     @property
     def new_control(self) -> float:
-        return float(f"{_NEW_CONTROL * self._per_euro:.2g}")
+        return two_figures(_NEW_CONTROL * self._per_euro)
 
     def assumptions(self) -> Iterator[Text]:
         if not self.declared:

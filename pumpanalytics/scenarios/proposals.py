@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pumpanalytics.rounding import two_figures
 from pumpanalytics.scenarios.model import StationModel
 from pumpanalytics.scenarios.options import TOLERATED_UNMET
 from pumpanalytics.scenarios.present import unchanged
@@ -51,7 +52,7 @@ def _with_storage(model: StationModel) -> Iterator[Scenario]:
     fixed, system = _fixed(model), model.station.system
     keys: dict[str, Any] = {"drives": fixed}
     if system.wet_well_area_m2 and system.pipe_diameter_m:
-        keys["min_flow_m3h"] = float(f"{_SELF_CLEANSING_M_S * 900 * np.pi * system.pipe_diameter_m**2:.2g}")
+        keys["min_flow_m3h"] = two_figures(_SELF_CLEANSING_M_S * 900 * np.pi * system.pipe_diameter_m**2)
     if model.former.control != "on_off":
         yield _option(say("On and off, with no valve"), "on_off")
     if not fixed:

@@ -59,10 +59,11 @@ def appraise(
         capital_cost=_capital_cost(station),
     )
     tables = savings_tables(savings)
+    findings = [*notices.range_findings(measurement, signals.timezone), *_events(operation, plan, regulated)]
     if plan:
         gap = explain_gap(station, measurement, plan, operation, curves["baseline"])
         tables["savings_gap"] = gap_rows(gap, savings, operation)
-    findings = [*notices.range_findings(measurement, signals.timezone), *_events(operation, plan, regulated)]
+        findings += notices.setpoint_findings(gap, days.day, signals.timezone)
     return savings, StageOutput(
         tables, findings, refusals=[replayed] if isinstance(replayed, Refusal) else []
     )

@@ -115,7 +115,7 @@ def _unexplained(savings: Savings, kwh: Floats) -> Text:
     if not kwh.any():
         return say("Nothing is left unexplained.")
     share = abs(kwh.sum()) / savings.measurement.baseline_kwh.sum()
-    what = say("The rest, {share:share} of the baseline's energy, has no known cause.", share=share)
+    what = say("The rest, {share:share} of the baseline's energy, is down to something unknown.", share=share)
     if share < 0.03:
         advice = say("So little is within the usual error of the curves and of the drive's assumed loss.")
     else:

@@ -1,19 +1,23 @@
 """The findings of a verification: what an operator or an auditor should look into."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
 
 from pumpanalytics.findings import Finding
+from pumpanalytics.physics.arrays import Times
 from pumpanalytics.scenarios.types import DAYS_A_YEAR
 from pumpanalytics.signals.types import Signals
 from pumpanalytics.text import Text, join, say
 from pumpanalytics.verification.by_day import whole_days
 from pumpanalytics.verification.changes import Change
 from pumpanalytics.verification.drive_off import Spell
+from pumpanalytics.verification.gap import Gap
 from pumpanalytics.verification.measurement import Measurement
 
 _OUTSIDE_WORTH_A_WARNING = 0.05
+_DAYS_OFF_PLAN = 7
 
 
 def drive_off_finding(spell: Spell, signals: Signals, lost_kwh: float = 0.0) -> Finding:
@@ -40,6 +44,24 @@ def drive_off_finding(spell: Spell, signals: Signals, lost_kwh: float = 0.0) -> 
     days = (spell.steps.stop - spell.steps.start) * signals.step_h / 24
     yearly_kwh = lost_kwh / days * DAYS_A_YEAR if lost_kwh > 0 else None
     return Finding("drive_off", since, until, join([*sentences, advice]), spell.pump, "action", yearly_kwh)
+
+
+def setpoint_findings(gap: Gap, day: Times, timezone: str) -> list[Finding]:
+    """A setpoint that has been off plan, at a loss, through the last week or longer."""
+    if gap.held is None:
+        return []
+    judged = np.flatnonzero(~np.isnan(gap.held.held))
+    kept = judged[~gap.held.missed[judged]]
+    run = judged[judged > kept.max(initial=-1)]
+    if len(run) < _DAYS_OFF_PLAN or (daily_kwh := -gap.setpoint[run].mean()) <= 0:
+        return []
+    sentences = [
+        replace(gap.held, held=gap.held.held[run]).describe(),
+        say("That loses {kwh:energy} a day.", kwh=daily_kwh),
+        say("Set the control as planned, or find out why it has to be otherwise."),
+    ]
+    when = whole_days(day[run[0]], day[run[-1]], timezone)
+    return [Finding("setpoint", *when, join(sentences), None, "action", daily_kwh * DAYS_A_YEAR)]
 
 
 def baseline_finding(change: Change, timezone: str) -> Finding:

@@ -19,8 +19,6 @@ from tests.reporting.browsing import PHONE, visit
 from tests.reporting.conftest import browser  # noqa: F401
 from tests.support import CHANNELS, SHARED, command, needs_shared, query, write_station
 
-pytestmark = pytest.mark.xdist_group("drive")
-
 PUMP_ID = "<b>Н1</b>"
 KEYS = f"""{CHANNELS}
 [[pumps]]

@@ -28,7 +28,7 @@ from tests.operations.processes import (
 )
 from tests.support import command, query
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("prefect"), needs_posix]
+pytestmark = [pytest.mark.slow, needs_posix]
 
 SCHEDULE = ("-m", "pumpanalytics", "schedule")
 STAGES = {"ingest", "readings", "signals", "curves", "scenarios", "verification"}

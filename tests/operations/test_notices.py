@@ -175,3 +175,9 @@ def test_the_statement_adds_up_the_month_of_every_retrofit(fleet):
 
     before = issue_statement(settings, out, date(2025, 2, 1)).body
     assert ("No saving was measured" in before, before.count("no usable day")) == (True, 2)
+
+
+def test_a_run_that_was_to_send_the_digest_sends_the_alarm_if_it_stops(fleet, webhook):
+    (fleet / "workspace.toml").write_text("langauge = 'uk'")
+    assert command("run", fleet, "--digest").returncode == 2
+    assert ["langauge" in post["message"] for post in webhook.posts] == [True]

@@ -8,13 +8,6 @@ from tests.reporting.awkward import write_awkward
 from tests.support import command
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    for item in items:
-        if item.path.parent.name == "reporting":
-            item.add_marker(pytest.mark.xdist_group("reporting"))  # they share a browser and two workspaces
-
-
 @pytest.fixture(scope="module")
 def browser():
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)

@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pumpanalytics.reporting.file_names import stem
-from pumpanalytics.reporting.measures import Measure, estimate, supported
+from pumpanalytics.reporting.measures import Measure, estimate
 from pumpanalytics.reporting.voice import ReportVoice
+from pumpanalytics.rounding import supported
 from pumpanalytics.text import Text, join, say
 
 

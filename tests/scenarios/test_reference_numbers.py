@@ -88,7 +88,6 @@ def sewage(tmp_path_factory):
     return out
 
 
-@pytest.mark.xdist_group("sewage")
 @pytest.mark.parametrize(
     ("station", "on_off_kwh", "saved", "best_rpm"),
     [("sewage-a", 302.1, 0.61, 500), ("sewage-b", 684.1, 0.388, 650)],
@@ -104,7 +103,6 @@ def test_the_two_sewage_stations(sewage, station, on_off_kwh, saved, best_rpm):
     assert 1000 * least == approx(best_rpm, abs=25)  # the published table has steps of 50 rpm
 
 
-@pytest.mark.xdist_group("sewage")
 def test_the_fleet_is_ranked_by_net_present_value(sewage):
     ranking = query(sewage, "SELECT rank, station, npv FROM fleet_ranking")
     assert ranking.select("rank", "station").rows() == [(1, "sewage-b"), (2, "sewage-a")]

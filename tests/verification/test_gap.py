@@ -50,6 +50,16 @@ def test_demand_setpoint_and_manual_running_each_get_their_own_share():
     assert gap["setpoint"]["cost"] == pytest.approx(0.2 * gap["setpoint"]["kwh"])
 
 
+def test_a_setpoint_that_is_still_too_high_is_a_finding_with_its_yearly_cost():
+    high, followed = booster(held_head_m=49), booster()
+    (finding,) = verify(high, station(plan=PLAN)).findings("setpoint")
+    daily_kwh = kwh(high, high["power"] - high["planned_kw"]) / 70
+    assert (finding.severity, finding.since.date()) == ("action", day(56))
+    assert finding.yearly_kwh == pytest.approx(365.25 * daily_kwh, rel=0.05)
+    mended = high.filter(day_numbers(high) < 100).vstack(followed.filter(day_numbers(high) >= 100))
+    assert not verify(mended, station(plan=PLAN)).findings("setpoint")
+
+
 def test_wear_is_the_pumps_condition_and_no_fault_of_the_setpoint():
     truth = booster(wear=np.clip(day_numbers(booster()) - 70, 0, 30) / 30 * 0.08)
     gap = causes(verify(truth, station(plan=PLAN)))

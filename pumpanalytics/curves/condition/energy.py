@@ -45,8 +45,9 @@ def throttling_findings(
     operation: Operation, system: SystemFit, split: list[dict[str, Any]]
 ) -> list[Finding]:
     parts = {row["part"]: row for row in split}
-    if "valve" not in parts or system.source == "setpoint":
-        return []
+    unlogged = system.source == "held_pressure" and not is_logged(operation.signals.delivery_head_m)
+    if "valve" not in parts or system.source == "setpoint" or unlogged:
+        return []  # the head above a setpoint is no valve's
     water = sum(row["share"] for part, row in parts.items() if part not in ("drive", "motor", "pump"))
     share, kwh = parts["valve"]["share"] / water, parts["valve"]["yearly_kwh"]
     if share < _THROTTLED_SHARE:
@@ -138,7 +139,7 @@ def _parts_of_head(operation: Operation, system: SystemFit) -> dict[str, Floats]
         needed_m = np.where(
             np.isnan(needed_m), duty.head_m - operation.mean(duty.head_m - needed_m), needed_m
         )
-    elif system.curve and system.source in ("declared", "setpoint"):
+    elif system.curve and system.source in ("declared", "setpoint", "held_pressure"):
         needed_m = np.minimum(system.curve.head_m(duty.flow_m3h), duty.head_m)
     elif system.curve:
         needed_m = duty.head_m

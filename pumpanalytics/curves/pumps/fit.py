@@ -107,7 +107,7 @@ def _with_status(estimate: PumpEstimate, signals: Signals) -> PumpEstimate:
         else:
             # The later stages pass this reason on, so it carries the remedy.
             status = "no_data" if verdict.obstacle == "no_head" else "unidentifiable"
-            reason, remedy = join([reason, remedy]), None
+            reason = join([reason, remedy])
     fit = PumpFit(
         pump_id,
         status,

@@ -4,7 +4,7 @@ import numpy as np
 
 from pumpanalytics.curves.nameplate import Nameplate
 from pumpanalytics.curves.pumps.verdict import Verdict
-from pumpanalytics.curves.uncertainty import two_figures
+from pumpanalytics.rounding import two_figures
 from pumpanalytics.signals.types import PumpSignals, Signals, is_logged
 from pumpanalytics.text import Text, join, say
 
@@ -104,7 +104,13 @@ def anchoring_reason(nameplate: Nameplate, verdict: Verdict) -> Text:
 
 def remedy_for(pump_id: str, verdict: Verdict, step_s: float, declared: bool) -> Text:
     match verdict.obstacle:
-        case "no_head" | "friction":
+        case "no_head":
+            return say(
+                "Log the pressure at the outlet of pump {pump}, and the pressure or level at its inlet. "
+                "For a side at a fixed level, declare suction_head or delivery_head under [system].",
+                pump=pump_id,
+            )
+        case "friction":
             return say(
                 "Log the pressure at the outlet of pump {pump}, and the pressure or level at its inlet.",
                 pump=pump_id,

@@ -5,6 +5,7 @@ from pumpanalytics.reporting.charts import BLUE, GREY, INK, Line, Plot, Points, 
 from pumpanalytics.reporting.measures import KWH, Measure, amount
 from pumpanalytics.reporting.sections.calendar import DAY, unbroken
 from pumpanalytics.reporting.station_results import Row, StationResults
+from pumpanalytics.rounding import two_figures
 from pumpanalytics.text import say
 
 _DAILY_ENERGY = Measure(say("Energy a day"), "energy")
@@ -55,7 +56,7 @@ def uncertainty_blocks(station: StationResults, result: Row) -> list[Block]:
             "ASHRAE Guideline 14's formula gives ±{width}, a fractional savings uncertainty of {fsu:share}. "
             "It is shown for comparison. It leaves out instrument error and is too narrow for a short "
             "baseline that drifts, so the verdict does not rest on it.",
-            width=amount(float(f"{result['ashrae_half_width_kwh']:.2g}"), KWH),
+            width=amount(two_figures(result["ashrae_half_width_kwh"]), KWH),
             fsu=result["ashrae_fsu"],
         )
         blocks.append(Paragraph(guideline))

@@ -51,7 +51,7 @@ def _overview(station: StationResults, curves: list[Row]) -> Table:
         Measure(say("Best efficiency"), "share", digits=2),
         Measure(say("Flow at the best point"), "flow"),
         Measure(say("Head at the best point"), "head"),
-        Measure(say("Specific speed"), "number", digits=2),
+        Measure(say("Specific speed"), "number", "3.65 nq", digits=2),
         Measure(say("Scatter in head"), "share"),
         Measure(say("Scatter in power"), "share"),
     ]
@@ -104,9 +104,9 @@ def _system_figures(station: StationResults, system: Row) -> str | None:
         return None
     seen = station.frame("system_curve_points", period=system["period"], observed=True).sort("flow_m3h")
     if not system["resistance"] or seen.is_empty():
-        return say("It needs {static:head} at no flow.", static=static)
+        return say("The system needs {static:head} at no flow.", static=static)
     return say(
-        "It needs {static:head} at no flow, and {head:head} at {flow:flow}.",
+        "The system needs {static:head} at no flow, and {head:head} at {flow:flow}.",
         static=static,
         head=seen["head_m"][-1],
         flow=seen["flow_m3h"][-1],

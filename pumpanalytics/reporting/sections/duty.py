@@ -23,7 +23,7 @@ def duty_section(station: StationResults) -> Section:
         ]
     else:
         words = [
-            say("The demand runs from {least:flow} to {peak:flow}, with a mean of {mean:flow}.", **flows)
+            say("The flow to meet runs from {least:flow} to {peak:flow}, and averages {mean:flow}.", **flows)
         ]
     if station.row("station_summary", period="reporting"):
         words.append(say("This is the duty before the retrofit."))
@@ -110,4 +110,4 @@ def _gains(station: StationResults) -> Table:
         Measure(say("With the flow cut by"), "share", digits=2),
     ]
     peaks = station.frame("speed_gains", peak=True).select("pump", "control", "gain", "flow_cut").rows()
-    return Table(columns, [[pump, _GAINS[control], *gain] for pump, control, *gain in peaks])
+    return Table(columns, [[pump, _GAINS[control], gain, cut or None] for pump, control, gain, cut in peaks])

@@ -1,10 +1,12 @@
 """What was assumed, how the figures were made, and from which files."""
 
+from collections import defaultdict
+
 from pumpanalytics.reporting.blocks import Block, Bullets, Details, Facts, Heading, Section, Table
 from pumpanalytics.reporting.labels import FILE_STATES
 from pumpanalytics.reporting.measures import Measure
 from pumpanalytics.reporting.station_results import StationResults
-from pumpanalytics.text import say
+from pumpanalytics.text import Text, say
 
 _MOST_FILES = 100  # on a page; ten years of daily exports would fill it
 
@@ -56,9 +58,21 @@ def method_section(station: StationResults) -> Section:
 
 
 def assumptions(station: StationResults, *stages: str) -> list[str]:
-    """Each once, of the named stages or of all."""
+    """Each once, of the named stages or of all. Those that differ only in their `pumps` become one."""
     rows = station.rows("assumptions")
-    return list(dict.fromkeys(row["message"] for row in rows if not stages or row["stage"] in stages))
+    alike: defaultdict[str, list[str]] = defaultdict(list)
+    for text in dict.fromkeys(row["message"] for row in rows if not stages or row["stage"] in stages):
+        alike[_for_pumps(text, "")].append(text)
+    return [
+        _for_pumps(texts[0], ", ".join(str(t.values.get("pumps")) for t in texts if isinstance(t, Text)))
+        for texts in alike.values()
+    ]
+
+
+def _for_pumps(text: str, pumps: str) -> str:
+    if isinstance(text, Text) and "pumps" in text.values:
+        return Text(text.template, {**text.values, "pumps": pumps})
+    return text
 
 
 def files_table(station: StationResults, most: int | None = None) -> Table:

@@ -12,10 +12,11 @@ from pumpanalytics.reporting.blocks import (
     Table,
 )
 from pumpanalytics.reporting.charts import BLUE, GREEN, GREY, RED, Bar, BarRow, Bars
-from pumpanalytics.reporting.measures import KWH, Measure, amount, in_proportion, span, supported
+from pumpanalytics.reporting.measures import KWH, Measure, amount, in_proportion, span
 from pumpanalytics.reporting.sections.energy import PARTS, stacked
 from pumpanalytics.reporting.sections.savings import yearly_saving
 from pumpanalytics.reporting.station_results import Row, StationResults
+from pumpanalytics.rounding import supported, two_figures
 from pumpanalytics.text import join, say
 
 PLANNING_FIGURE = say(
@@ -99,7 +100,7 @@ def outlay(option: Row, currency: str = "") -> Ranked | None:
     if (cost := option["investment"]) is None:
         return None
     if cost and option["cost_assumed"]:
-        return Ranked(say("{cost}*", cost=amount(float(f"{cost:.2g}"), currency)), cost)
+        return Ranked(say("{cost}*", cost=amount(two_figures(cost), currency)), cost)
     return Ranked(amount(cost, currency), cost)
 
 

@@ -142,7 +142,7 @@ def _monthly(station: StationResults) -> Table:
     columns = [
         MONTH,
         Measure(say("Days"), "count"),
-        Measure(say("Baseline"), "energy"),
+        Measure(say("With no retrofit"), "energy"),
         Measure(say("Metered"), "energy"),
         Measure(say("Saved"), "energy"),
         Measure(say("90% interval"), "range", KWH),
