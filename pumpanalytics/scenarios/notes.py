@@ -134,7 +134,7 @@ def _limits_reached(run: Simulation) -> Iterator[Text]:
     for index, unit in enumerate(plant.sets):
         share = hours[index] / max(hours[index].sum(), 1e-12)
         slowest = share[speed[index] <= unit.min_speed + 1e-3].sum() * unit.driven
-        if slowest >= _WORTH_SAYING and plant.held_speed is None:
+        if slowest >= _WORTH_SAYING and unit.min_speed < unit.max_speed:
             yield say(
                 "Pump {pump} is at its minimum speed, {speed:share}, for {share:share} of its running time.",
                 pump=unit.id,

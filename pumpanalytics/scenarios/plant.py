@@ -43,16 +43,21 @@ class PumpSet:
     def _overload(self) -> tuple[Floats, Floats] | None:
         """Heads, rising, and the most flow that the motor can give at each."""
         pump = self.pump
-        reduced = np.linspace(pump.best_point[0] / 2, pump.head.runout_m3h, 400)
-        speed = np.full(len(reduced), self.max_speed if self.driven else 1.0)
+        speed = np.full(400, self.max_speed if self.driven else 1.0)
+        # Some pumps draw most at shut-off, which limits nothing if the motor carries half the best flow.
+        half = np.array([pump.best_point[0] / 2])
+        least = half[0] * (self._torque_kw(half, speed[:1])[0] <= self.motor_limit_kw)
+        reduced = np.linspace(least, pump.head.runout_m3h, len(speed))
         within = np.maximum.accumulate(self._torque_kw(reduced, speed)) <= self.motor_limit_kw
         if within.all():
             return None
-        if not self.driven:
-            return np.zeros(1), reduced[max(within.sum() - 1, 0)][None]
+        if not self.driven or self.min_speed >= self.max_speed:
+            return np.zeros(1), speed[:1] * reduced[max(within.sum() - 1, 0)]
         for _ in range(4):
             spare = self.motor_limit_kw / np.maximum.accumulate(self._torque_kw(reduced, speed))
             speed = np.minimum(speed * np.sqrt(spare), self.max_speed)
+        allowed = max(np.count_nonzero(speed >= self.min_speed), 1)
+        reduced, speed = reduced[:allowed], speed[:allowed]
         head = np.maximum.accumulate(pump.head.head_m(reduced * speed, speed)[::-1])
         return head, (reduced * speed)[::-1]
 
@@ -76,7 +81,6 @@ class Plant:
     sets: tuple[PumpSet, ...]
     in_series: bool = False
     drawn: bool = False  # it holds the draws beside the best estimate
-    held_speed: float | None = None  # of the driven pumps
 
     def __len__(self) -> int:
         return len(self.sets)
@@ -99,13 +103,20 @@ class Plant:
     def driven(self) -> Bools:
         return np.array([unit.driven for unit in self.sets])[:, None, None]
 
+    def held_at(self, speed: float) -> Self:
+        """With every driven pump held at one speed."""
+        held = (
+            replace(unit, min_speed=speed, max_speed=speed) if unit.driven else unit for unit in self.sets
+        )
+        return replace(self, sets=tuple(held))
+
     @cached_property
     def top_speed(self) -> Floats:
-        return self._speeds([unit.max_speed for unit in self.sets])
+        return np.where(self.driven, per_pump([unit.max_speed for unit in self.sets]), 1.0)
 
     @cached_property
     def bottom_speed(self) -> Floats:
-        return self._speeds([unit.min_speed for unit in self.sets])
+        return np.where(self.driven, per_pump([unit.min_speed for unit in self.sets]), 1.0)
 
     @cached_property
     def min_flow_m3h(self) -> Floats:
@@ -145,9 +156,6 @@ class Plant:
         return [
             [u.pump, *(u.draws[i % len(u.draws)] if u.draws else u.pump for i in draws)] for u in self.sets
         ]
-
-    def _speeds(self, limits: list[float]) -> Floats:
-        return np.where(self.driven, self.held_speed or per_pump(limits), 1.0)
 
     def _shaft_kw(self, index: int, flow_m3h: Floats, speed: Floats) -> Floats:
         unit, unsure = self.sets[index], self.doubts

@@ -66,7 +66,7 @@ class Simulation:
         short = self.unmet_m3h > 1e-6
         if self.site.has_storage or not short.any():
             return self
-        (usual,), plant = self.operation, replace(self.site.plant, held_speed=1.0)
+        (usual,), plant = self.operation, self.site.plant.held_at(1.0)
         sags = np.where(short, 1.0, 0.0)
         on = (usual.speed > 0) | (usual.delivered_m3h == 0)
         flat_out = meet(plant, on, self.site.demand_m3h, Need(np.zeros(short.shape)))

@@ -33,8 +33,7 @@ class Site:
         return replace(self, plant=self.plant.best_estimate, need=need, system=system)
 
     def at_speed(self, speed: float) -> Self:
-        """With every driven pump held at one speed."""
-        return replace(self, plant=replace(self.plant, held_speed=speed))
+        return replace(self, plant=self.plant.held_at(speed))
 
     def most_m3h(self, on: Bools) -> Floats:
         """The flow of these pumps at their top speed, with no valve."""

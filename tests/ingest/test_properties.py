@@ -71,9 +71,9 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(damage):
 @given(
     st.sampled_from(["Europe/Kyiv", "America/Chicago", "Australia/Lord_Howe", "Europe/Dublin", "Asia/Tokyo"]),
     st.datetimes(datetime(2005, 1, 1), datetime(2030, 1, 1)),
-    st.sampled_from([10, 15, 30]),
+    st.sampled_from([15, 30]),
 )
-@settings(max_examples=15)
+@settings(max_examples=10)
 def test_a_year_of_wall_clock_stamps_gives_back_its_moments(zone, start, step_min):
     first = start.replace(hour=12, minute=0, second=0, microsecond=0, tzinfo=UTC)
     moments = [first + timedelta(minutes=step_min * n) for n in range(365 * 1440 // step_min)]

@@ -64,7 +64,8 @@ def tables(out, file="results.duckdb"):
     """Every published table, without what names or dates a run."""
     with duckdb.connect(out / file, read_only=True) as db:
         names = [name for (name,) in db.sql("SHOW TABLES").fetchall() if name != "runs"]
-        return {name: pl.DataFrame(db.table(name)).drop(_OF_THE_RUN, strict=False) for name in names}
+        frames = {name: pl.from_arrow(db.table(name).to_arrow_table()) for name in names}
+    return {name: frame[[c for c in frame.columns if c not in _OF_THE_RUN]] for name, frame in frames.items()}
 
 
 def assert_same_tables(found, expected, history=True):
@@ -72,7 +73,8 @@ def assert_same_tables(found, expected, history=True):
     for name in expected:
         if history or not name.endswith("_history"):
             one, other = (_by_station(frames[name]) for frames in (found, expected))
-            assert_frame_equal(one, other, rel_tol=1e-9, abs_tol=1e-9)
+            if not one.equals(other):  # which is much quicker
+                assert_frame_equal(one, other, rel_tol=1e-9, abs_tol=1e-9)
 
 
 def pages(out):
@@ -80,4 +82,5 @@ def pages(out):
 
 
 def _by_station(frame):
-    return frame.sort("station", maintain_order=True) if "station" in frame.columns else frame
+    in_order = "station" not in frame.columns or frame["station"].is_sorted()
+    return frame if in_order else frame.sort("station", maintain_order=True)

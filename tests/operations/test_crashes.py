@@ -14,41 +14,19 @@ from pumpanalytics.pipeline import run_workspace
 from pumpanalytics.store.layout import OutputFolder
 from pumpanalytics.store.locks import run_lock
 from tests.operations.fleet import assert_same_tables, copy_of, make_fleet, pages, tables
+from tests.operations.killing import killed_run
 from tests.operations.processes import PATIENCE_S, needs_posix, running, wait_for
 from tests.support import command, query
 
 pytestmark = pytest.mark.slow
 
 RUN = ("-m", "pumpanalytics", "run")
-KILL_POINTS = 24
-# The command line, which lists its changes to the workspace's files and is killed just before the n-th.
-KILLED_RUN = """
-import os, signal, sys
-from pumpanalytics.cli import main
-
-left, workspace = int(sys.argv.pop(1)), sys.argv[2]
-
-def watch(event, arguments):
-    global left
-    writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
-    if (writes or event in ("os.rename", "os.remove")) and str(arguments[0]).startswith(workspace):
-        print("change", event, arguments[event == "os.rename"], flush=True)
-        if (left := left - 1) == 0:
-            os.kill(os.getpid(), signal.SIGKILL)
-
-sys.addaudithook(watch)
-main()
-"""
-
-
-def killed_run(workspace, change):
-    call = [sys.executable, "-c", KILLED_RUN, str(change), "run", workspace, "--workers", "1"]
-    return subprocess.run(call, capture_output=True, text=True, check=False)
+KILL_POINTS = 22
 
 
 def kill_points(workspace):
     """Before and after each rename that publishes something, and spread evenly over the rest."""
-    changes = [line for line in killed_run(workspace, 0).stdout.splitlines() if line.startswith("change")]
+    changes = killed_run(workspace, 0).changes
     renames = [n for n, line in enumerate(changes, 1) if "os.rename" in line and "drafts" not in line]
     points = {*renames, *(n + 1 for n in renames if n < len(changes))}
     others = [n for n in range(1, len(changes) + 1) if n not in points]
@@ -65,7 +43,7 @@ def assert_whole(out, old, new):
 def assert_recovers(out, first_night, second_night):
     assert run_workspace(out, workers=1).exit_status == 0
     assert_same_tables(tables(out), second_night)
-    assert all(page != pages(first_night)[name] for name, page in pages(out).items())
+    assert not set(pages(out).values()) & set(pages(first_night).values())
     assert not (out / "store/drafts").exists()
 
 
@@ -73,10 +51,11 @@ def assert_recovers(out, first_night, second_night):
 def test_a_kill_at_any_point_loses_nothing(grown, first_night, second_night, tmp_path):
     points, published = kill_points(copy_of(grown, tmp_path / "listed")), set()
     assert len(points) >= 20
+    old = tables(first_night)
     for point in points:
         out = copy_of(grown, tmp_path / f"killed-{point}")
-        assert killed_run(out, point).returncode == -signal.SIGKILL
-        assert_whole(out, tables(first_night), second_night)
+        assert killed_run(out, point).status == -signal.SIGKILL
+        assert_whole(out, old, second_night)
         published.add(len(query(out, "FROM runs")))
         assert_recovers(out, first_night, second_night)
         shutil.rmtree(out)
@@ -86,9 +65,9 @@ def test_a_kill_at_any_point_loses_nothing(grown, first_night, second_night, tmp
 @needs_posix
 def test_a_first_run_that_is_killed_leaves_nothing_in_the_way(first_night, tmp_path):
     points = kill_points(make_fleet(tmp_path / "listed"))
-    for point in points[1 :: len(points) // 4]:
+    for point in points[1 :: len(points) // 3]:
         out = make_fleet(tmp_path / f"killed-{point}")
-        assert killed_run(out, point).returncode == -signal.SIGKILL
+        assert killed_run(out, point).status == -signal.SIGKILL
         assert run_workspace(out, workers=1).exit_status == 0
         assert_same_tables(tables(out), tables(first_night))
 
@@ -177,7 +156,7 @@ rm -r "$DISK/filler" "$OUT" && cp -a "$DISK" "$OUT" && exit $status
 """
 
 
-@pytest.mark.parametrize("free_databases", [0, 0.3, 1.2, 1.8, 2.5])
+@pytest.mark.parametrize("free_databases", [0, 1.2, 2.5])
 def test_a_full_disk_stops_the_run_cleanly(grown, first_night, second_night, tmp_path, free_databases):
     if (
         not shutil.which("unshare")

@@ -1,5 +1,7 @@
 """The digest and the statement, and their delivery to real servers on loopback."""
 
+import io
+import logging
 import re
 from datetime import UTC, date, datetime, timedelta
 
@@ -40,7 +42,8 @@ def test_the_digest_gives_yesterday_and_the_savings_as_they_are_stored(fleet):
     day = query(fleet, "SELECT energy_kwh, cost FROM daily WHERE day = '2025-04-15'").row(0)
     assert figures("north: It used # kWh, for # EUR", body) == pytest.approx(day, rel=0.005)
     expected = query(
-        fleet, "SELECT metered_kwh, expected_kwh FROM expected_daily WHERE day = '2025-04-15'"
+        fleet,
+        "SELECT metered_kwh, expected_kwh FROM expected_daily WHERE station = 'south' ORDER BY day DESC",
     ).row(0)
     assert figures("used # kWh where its curves expect # kWh", body) == pytest.approx(expected, rel=0.005)
     saved = query(
@@ -143,13 +146,14 @@ def test_any_apprise_address_can_be_given(fleet, webhook, monkeypatch):
         ("", {APPRISE_VARIABLE: "nosuchservice://s3cret"}, "address 1"),
     ],
 )
-def test_a_wrong_set_up_is_named_without_its_secret(fleet, mail, monkeypatch, caplog, keys, variables, cause):
+def test_a_wrong_set_up_is_named_without_its_secret(fleet, mail, monkeypatch, keys, variables, cause):
     append(fleet / "workspace.toml", mail.settings + keys)
     for name, value in variables.items():
         monkeypatch.setenv(name, value)
+    monkeypatch.setattr(logging.root, "handlers", [logging.StreamHandler(log := io.StringIO())])
     with pytest.raises(WorkspaceError, match=cause) as refusal:
         digest(fleet)
-    assert "s3cret" not in str(refusal.value) + caplog.text
+    assert "s3cret" not in str(refusal.value) + log.getvalue()
 
 
 @pytest.mark.parametrize("cron", ["nightly", "61 * * * *", "* * * * * *", "0 0 30 2 *"])

@@ -63,4 +63,4 @@ def test_a_ukrainian_pdf_is_marked_as_a_models_translation_and_survives_control_
     chart = Bars(say("Flow"), FLOW, [BarRow("Насос\x07 <&>", [Bar(0, 1500)])])
     document = Document("Станція\x00", "", [], [Section("only", say("Savings"), [chart])])
     words = words_of(BytesIO(render_pdf(document, ReportVoice("uk"))))
-    assert all(part in words for part in ("мовноюмоделлю", "Економія", "Витрата(м³/год)", "Насос<&>"))
+    assert all(part in words for part in ("мовноюмоделлю", "Економія", "Подача(м³/год)", "Насос<&>"))

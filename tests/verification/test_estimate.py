@@ -27,7 +27,8 @@ def test_a_drive_older_than_the_log_gets_an_estimate_that_is_never_a_verificatio
 
 
 @pytest.mark.parametrize(
-    ("dropped", "drive", "words"), [(["speed"], False, "drive = true"), (["speed"], True, "no usable curve")]
+    ("dropped", "drive", "words"),
+    [(["speed"], False, "drive = true"), (["speed"], True, "Add its speed channel")],
 )
 def test_it_is_refused_with_the_remedy(dropped, drive, words):
     result = estimate(plants.booster(times(30), retrofit_day=0).drop(dropped), drive)
