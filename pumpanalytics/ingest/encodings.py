@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pumpanalytics.errors import LogError
 from pumpanalytics.ingest.vocabulary import fold
 from pumpanalytics.text import say
-from pumpanalytics.workspace.code_pages import CODE_PAGES, marked_encoding, plausibility
+from pumpanalytics.workspace.code_pages import guess_encoding, marked_encoding
 
 _SAMPLE_BYTES = 1 << 16
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
@@ -49,29 +49,13 @@ def _checked(text: bytes) -> bytes:
 
 
 def _code_page(content: bytes, wanted: Sequence[str]) -> str:
-    sample = _telling_lines(content)
-    if re.search(r"[^\x00-\x7f\ufffd]", text := sample.decode(errors="replace")) and (
-        text.count("\ufffd") * 3 <= len(re.findall(r"[^\x00-\x7f]", text))
-    ):
-        return "utf-8"  # with a damaged byte here and there
     names = [fold(name) for name in wanted if not name.isascii()]
 
-    def merit(encoding: str) -> tuple[int, float]:
-        text = sample.decode(encoding, errors="replace")
+    def names_in(text: str) -> int:
         folded = fold.__wrapped__(text)
-        return sum(name in folded for name in names), plausibility(text)
+        return sum(name in folded for name in names)
 
-    best = max(CODE_PAGES, key=merit)
-    if merit(best) >= (0, 0.7):
-        return best
-    from charset_normalizer import from_bytes  # slow to import, and seldom needed
-
-    guess = from_bytes(sample).best()
-    others = ("shift_jis", "gb18030", "big5", "euc_kr", "cp1253", *([guess.encoding] if guess else []))
-    named = max(others, key=merit)
-    if merit(named)[0] > merit(best)[0]:
-        return named
-    return guess.encoding if guess and not guess.encoding.startswith("utf") else best
+    return guess_encoding(_telling_lines(content), names_in)
 
 
 def _telling_lines(content: bytes) -> bytes:

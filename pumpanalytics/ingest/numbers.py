@@ -20,7 +20,7 @@ _EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"  # 1,234: decimals or thousands
 _PARTS = re.compile(
     r"([-+]?) ?([\d.,][\d.,' ]*?)(?:[eEdD]([-+]?\d{1,3}))?(-?) ?([^\d\s.,'-].{0,15})?", re.ASCII
 )
-_SIGNS = str.maketrans("−–\xa0\u202f\u2009’", "--   '")
+_SIGNS = str.maketrans("−–－\xa0\u202f\u2009’０１２３４５６７８９．，", "---   '0123456789.,")
 _WITH_MARK = {
     mark: re.compile(
         rf"(\d*|[1-9]\d{{0,2}}(?:([{other}' ])(?:\d\d\2)*\d{{3}})(?:\2\d{{3}})*)(?:[{mark}](\d*))?"

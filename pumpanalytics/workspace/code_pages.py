@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Callable
 
 # Of equally plausible ones, the first is taken.
 CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp866", "koi8-u", "cp850", "mac-roman", "cp1257", "cp1254")
@@ -55,3 +56,26 @@ def _is_spelled(word: str) -> bool:
     accented = sum(not letter.isascii() for letter in word)
     in_one_case = word.isupper() or word[1:].islower() or word.replace("ß", "").isupper()
     return bool(_LATIN.fullmatch(word)) and accented <= 0.6 * len(word) and in_one_case
+
+
+def guess_encoding(sample: bytes, names_in: Callable[[str], int] = lambda text: 0) -> str:
+    """Of text that is not sound UTF-8. `names_in` counts the expected names in one reading of it."""
+    beyond_ascii = re.findall(r"[^\x00-\x7f]", sample.decode(errors="replace"))
+    if 3 * beyond_ascii.count("\ufffd") <= len(beyond_ascii):
+        return "utf-8"  # with a damaged byte here and there
+
+    def merit(encoding: str) -> tuple[int, float]:
+        text = sample.decode(encoding, errors="replace")
+        return names_in(text), plausibility(text)
+
+    best = max(CODE_PAGES, key=merit)
+    if merit(best) >= (0, 0.7):
+        return best
+    from charset_normalizer import from_bytes  # slow to import, and seldom needed
+
+    guess = from_bytes(sample).best()
+    others = ("shift_jis", "gb18030", "big5", "euc_kr", "cp1253", *([guess.encoding] if guess else []))
+    named = max(others, key=merit)
+    if merit(named)[0] > merit(best)[0]:
+        return named
+    return guess.encoding if guess and not guess.encoding.startswith("utf") else best

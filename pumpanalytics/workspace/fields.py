@@ -48,7 +48,9 @@ def one_of(*dimensions: Dimension) -> BeforeValidator:
 
 def _read_share(value: object) -> object:
     if isinstance(value, str):
-        return parse_quantity(value, Dimension.SHARE).value
+        if not re.fullmatch(r"\d+(\.\d+)?", value):
+            return parse_quantity(value, Dimension.SHARE).value
+        value = float(value)
     if isinstance(value, int | float) and value > 1:
         raise ValueError(f'{value} is more than 1. Write {value / 100:g} or "{value} %".')
     return value

@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 
 from pumpanalytics.errors import PumpAnalyticsError
 from pumpanalytics.spelling import suggest
-from pumpanalytics.workspace.code_pages import CODE_PAGES, marked_encoding, plausibility
+from pumpanalytics.workspace.code_pages import guess_encoding, marked_encoding
 from pumpanalytics.workspace.fields import Table
 
 T = TypeVar("T", bound=Table)
@@ -77,7 +77,7 @@ def _decoded(content: bytes) -> str:
     try:
         return content.decode()
     except UnicodeDecodeError:
-        return max((content.decode(page, errors="replace") for page in CODE_PAGES), key=plausibility)
+        return content.decode(guess_encoding(content), errors="replace")
 
 
 def _mended(line: str) -> str:

@@ -64,6 +64,7 @@ SAVED_AS = {
     "semicolons and decimal commas": text(separator=";", time="%d.%m.%Y %H:%M", number=german),
     "quoted thousands": text(number=lambda value: f'"{value:,.2f}"'),
     "spaced thousands": text(separator=";", number=lambda value: german(value).replace(".", "\xa0")),
+    "full-width digits": CLEAN.replace("1203.25", "１２０３．２５"),
     "exponents": text(number=lambda value: f"{value:.6E}"),
     "Windows line ends": CLEAN.replace("\n", "\r\n"),
     "old Mac line ends": CLEAN.replace("\n", "\r"),

@@ -34,6 +34,7 @@ def station(folder, content, shared=""):
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
         CLEAN.encode("cp1251"),
+        CLEAN.encode() + b"# caf\xe9\n",
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace('"P1"', "“P1”"),
         CLEAN.replace(" = ", "\xa0=\xa0"),
