@@ -131,6 +131,7 @@
 #for mark in doc.marks { box(fill: rgb("#ffe6a8"), inset: (x: 6pt, y: 4pt), radius: 2pt, text(size: 8.5pt, mark)); [ ] }
 #draw(doc.lead)
 #for (number, section) in doc.sections.enumerate(start: 1) {
-  heading(level: 1, str(number) + "  " + section.title)
-  draw(section.blocks)
+  let body = { heading(level: 1, str(number) + "  " + section.title); draw(section.blocks) }
+  // Signatures stay on one page with what they attest.
+  if section.blocks.any(it => it.kind == "signatures") { block(breakable: false, above: 18pt, body) } else { body }
 }
