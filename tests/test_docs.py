@@ -4,14 +4,13 @@ import re
 import shlex
 import shutil
 import tomllib
-from typing import get_args
 
 import duckdb
 import pytest
-from pydantic import BaseModel
 
 from pumpanalytics.workspace import Station
 from pumpanalytics.workspace.settings import Settings
+from tests.compatibility.interface import keys_of
 from tests.support import ROOT, command
 
 PAGES = sorted((ROOT / "docs").rglob("*.md"))
@@ -76,19 +75,10 @@ def test_links_lead_somewhere(page):
             assert heading in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
 
 
-def keys_of(kind):
-    if isinstance(kind, type) and issubclass(kind, BaseModel):
-        for name, field in kind.model_fields.items():
-            yield field.alias or name
-            yield from keys_of(field.annotation)
-    for inner in get_args(kind):
-        yield from keys_of(inner)
-
-
 def test_every_key_is_described():
     quoted = re.findall(r"(?s)```.*?```|`[^`]+`", "".join(map(read, PAGES)))
     words = set(re.findall(r"\w+", " ".join(quoted)))
-    assert {*keys_of(Station), *keys_of(Settings)} - words == set()
+    assert {key.rpartition(".")[2] for key in [*keys_of(Station), *keys_of(Settings)]} - words == set()
 
 
 def test_every_table_is_described(demo):

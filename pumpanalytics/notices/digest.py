@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from pumpanalytics.notices.message import Message, Part, about, worth
 from pumpanalytics.reporting.measures import KWH, amount, estimate, in_proportion
+from pumpanalytics.reporting.sections.findings import DATA_KINDS
 from pumpanalytics.reporting.station_results import Row, StationResults
 from pumpanalytics.text import join, say
 from pumpanalytics.workspace.settings import Settings
@@ -164,7 +165,8 @@ def _new_findings(stations: Sequence[StationResults], told: Told) -> list[str]:
                     -(row["yearly_kwh"] or 0),
                     -row["until"].toordinal(),
                 )
-                ranked.append((rank, about(station, row["message"])))
+                dated = join([say("{day:day}", day=row["since"]), row["message"]], " · ")
+                ranked.append((rank, about(station, dated if row["kind"] in DATA_KINDS else row["message"])))
     return [line for _, line in sorted(ranked, key=lambda entry: entry[0])]
 
 

@@ -12,7 +12,7 @@ CURRENT_DAYS = 7  # a finding still holds if it lasted into the log's last week
 _MOST_NOTICES, _MOST_ROWS = 5, 200
 _LOST_FILE = ("unreadable", "action")  # it holds until the file is mended, whatever its dates
 # These tell of the data, not of the plant.
-_DATA_KINDS = frozenset(
+DATA_KINDS = frozenset(
     {"gap", "stuck", "spike", "out_of_range", "implausible", "flow_while_off", "unreadable", "stale", "clock"}
     | {"unit_mismatch", "status_mismatch", "counter_reset", "counter_rollover", "counter_mismatch"}
     | {"overlap", "unlisted"}
@@ -27,7 +27,7 @@ def findings_section(station: StationResults) -> Section:
     ]
     blocks += [Notice(say("Not analysed"), reason) for reason in _refusals_shown_nowhere_else(station)]
     others = [
-        row for row in station.rows("findings") if row["kind"] not in _DATA_KINDS and row not in leading
+        row for row in station.rows("findings") if row["kind"] not in DATA_KINDS and row not in leading
     ]
     if leading:
         blocks.append(Details(say("Other findings ({count})", count=len(others)), findings_table(others)))
@@ -51,7 +51,7 @@ def needing_attention(station: StationResults) -> list[Row]:
 
 
 def data_findings(station: StationResults) -> list[Row]:
-    return [row for row in station.rows("findings") if row["kind"] in _DATA_KINDS]
+    return [row for row in station.rows("findings") if row["kind"] in DATA_KINDS]
 
 
 def finding_title(finding: Row) -> str:
