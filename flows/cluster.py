@@ -15,7 +15,7 @@ try:
 except ImportError:
     raise WorkspaceError(
         "run.dask_scheduler is set, but Dask is not installed. "
-        'Install it with: pip install "pumpanalytics[cluster]"'
+        'Install it in your clone of pumpanalytics with: pip install ".[cluster]"'
     ) from None
 
 CONNECT_TIMEOUT_S = 30
