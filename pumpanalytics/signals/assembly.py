@@ -9,8 +9,9 @@ from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.signals.columns import Columns
 from pumpanalytics.signals.heads import derive_heads
 from pumpanalytics.signals.meters import Meter, current_assumptions, find_meter
+from pumpanalytics.signals.part_steps import hidden_stops
 from pumpanalytics.signals.runs import SECOND_US, first_known
-from pumpanalytics.signals.states import NO_FLOW, State, pump_state, station_state
+from pumpanalytics.signals.states import NO_FLOW, State, pump_state, station_state, with_unseen_runs
 from pumpanalytics.signals.steadiness import settled, sudden_changes, undisturbed
 from pumpanalytics.signals.types import PumpSignals, Signals
 from pumpanalytics.text import say
@@ -37,7 +38,9 @@ def assemble(columns: Columns, in_step: Bools) -> Assembly:
     """No step is steady unless it is `in_step`: the loggers' clocks agree there."""
     station, grid = columns.station, columns.grid
     overall = station_state(columns) if len(station.pumps) > 1 else None
-    states = {pump.id: pump_state(columns, pump, overall) for pump in station.pumps}
+    states = with_unseen_runs(
+        columns, {pump.id: pump_state(columns, pump, overall) for pump in station.pumps}
+    )
     running = {pump: state.running for pump, state in states.items()}
     stopped = np.logical_and.reduce([share == 0 for share in running.values()])
     flow, power = (_share_out(columns, quantity, running, stopped) for quantity in ("flow", "power"))
@@ -119,19 +122,32 @@ def _reading(meter: Meter, quantity: str, stopped: Bools) -> Floats:
 
 def _steady(columns: Columns, pump: str, states: Mapping[str, State], flow: _Shared, power: _Shared) -> Bools:
     grid, state = columns.grid, states[pump]
-    steady = settled(state.running, grid)
+    steady = settled(state.running, state.has_drive, grid)
     own_flow = columns.find(pump, "flow", "volume") is not None
     if not own_flow:
         for other in states.keys() - {pump}:
-            steady &= undisturbed(states[other].running, grid)
+            steady &= undisturbed(states[other].running, states[other].has_drive, grid)
+            steady &= ~_turned_briefly(states[other])
     sources = [meter.column for meter in (flow.meters[pump], power.meters[pump]) if meter]
     gauges = [columns.find(owner, "head", "discharge_pressure") for owner in (pump, None)]
     for column in [*sources, next(filter(None, gauges), None)]:
         if column and column.fresh is not None:
             steady &= column.fresh
     speed = state.speed if state.has_drive.any() else grid.unknown
+    meter = power.meters[pump]
+    if columns.station.system.has_storage and speed is not grid.unknown and meter and not meter.estimated:
+        steady &= ~hidden_stops(
+            speed, flow.of_pump[pump], power.of_pump[pump], steady & state.has_drive, grid
+        )
     watched = [flow.of_pump[pump] if own_flow else flow.total, power.of_pump[pump], speed]
     return steady & ~sudden_changes(watched, steady, grid)
+
+
+def _turned_briefly(state: State) -> Bools:
+    """A mean speed shows a short run that the status missed, unless it is a setpoint that stays on."""
+    stopped = state.running == 0
+    turned: Bools = stopped & (state.witnesses.speed == 1)
+    return turned & (np.count_nonzero(turned) < 0.5 * np.count_nonzero(stopped))
 
 
 def _unmetered(power: _Shared, running: Mapping[str, Floats]) -> list[str]:

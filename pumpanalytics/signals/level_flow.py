@@ -63,7 +63,8 @@ def _with_flow(
         return signals, StageOutput(findings=[finding], refusals=[Refusal("implausible", reason)])
     if stateless and len(pumps) == 1:
         speed = np.where(driven & (running[0] > 0), np.nan, np.ceil(running[0]))
-        pumps = (replace(pumps[0], running=running[0], speed=speed, steady=settled(running[0], grid)),)
+        steady = settled(running[0], pumps[0].has_drive, grid)
+        pumps = (replace(pumps[0], running=running[0], speed=speed, steady=steady),)
     note = say(
         "There is no flow meter, so flow is worked out from the rise and fall of the level in a wet well of "
         "{area:number} m². Every flow, volume and efficiency is off by as much as that area is.",

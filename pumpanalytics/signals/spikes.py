@@ -5,13 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from pumpanalytics.physics.arrays import Bools, Floats, Ints
-from pumpanalytics.signals.runs import mark, quantile, resolution, stretches, sums_between
+from pumpanalytics.signals.runs import SECOND_US, mark, quantile, resolution, stretches, sums_between
 from pumpanalytics.signals.traces import COUNTERS, LEVELS, RATES, Fault, Trace
 from pumpanalytics.workspace import Station
 
 _LONGEST_SPIKE = 11  # readings; a longer plateau is left to the check for stuck values
 _JUMP_SHARE, _JUMP_JITTERS = 0.25, 10
 _ECHO_SHARE, _ECHO_JITTERS = 0.02, 4
+_LARGE_SHARE = 0.1
+_SLOW_US = 600 * SECOND_US
 _FAR = 3  # times a high reading
 _SHOW_A_START = (*RATES, *COUNTERS, "running")
 _SHOW_A_CHANGE = ("flow", "power", "current", *COUNTERS, "discharge_pressure", "head")
@@ -22,7 +24,10 @@ def screen_spikes(station: Station, traces: Sequence[Trace]) -> list[Trace]:
     for trace in traces:
         if trace.role not in (*COUNTERS, "running") and trace.high > 0:
             others = [other for other in traces if other.bears_on(trace) and not other.rough]
-            trace = trace.without(_spikes(trace, others, len(station.pumps) > 1), Fault.SPIKE)
+            # A pump that starts or stops changes the speed and the load of those beside it.
+            beside = [o for o in traces if o.role in (*RATES, "running") and o.pump not in (trace.pump, None)]
+            spikes = _spikes(trace, others, beside if trace.pump else [], len(station.pumps) > 1)
+            trace = trace.without(spikes, Fault.SPIKE)
             trace = trace.without(_far_values(trace, others), Fault.OUT_OF_RANGE)
         screened.append(trace)
     return screened
@@ -35,7 +40,7 @@ def _span(trace: Trace) -> float:
     return trace.high if trace.role in _SHOW_A_START else max(trace.high, 4.0)
 
 
-def _spikes(trace: Trace, others: Sequence[Trace], several_pumps: bool) -> Bools:
+def _spikes(trace: Trace, others: Sequence[Trace], beside: Sequence[Trace], several_pumps: bool) -> Bools:
     value = trace.value
     change = np.diff(value)
     limit = max(_JUMP_SHARE * _span(trace), _JUMP_JITTERS * trace.jitter)
@@ -55,6 +60,12 @@ def _spikes(trace: Trace, others: Sequence[Trace], several_pumps: bool) -> Bools
             echoes = _echoed(other, trace, away).astype(int) + _echoed(other, trace, back)
             alone = echoes <= _beyond(trace, value[back])
             away, back = away[alone], back[alone]
+    for other in (*others, *beside):
+        if len(away):
+            # A channel that cycles from one reading to the next looks noisy, but its large moves are real.
+            moved = _echoed(other, trace, away, _LARGE_SHARE) & _echoed(other, trace, back, _LARGE_SHARE)
+            alone = ~moved | _beyond(trace, value[back])
+            away, back = away[alone], back[alone]
     if len(away):
         # When one pump takes over from another, the station's channels show nothing of it.
         judges = [o for o in others if not several_pumps or o.pump == trace.pump or trace.role not in RATES]
@@ -63,9 +74,9 @@ def _spikes(trace: Trace, others: Sequence[Trace], several_pumps: bool) -> Bools
     return mark(len(value), away + 1, back + 1)
 
 
-def _echoed(other: Trace, trace: Trace, jumps: Ints) -> Bools:
+def _echoed(other: Trace, trace: Trace, jumps: Ints, share: float | None = None) -> Bools:
     """Whether `other` moved within a reading of each jump, which lies between a row and the next."""
-    limit = max(_ECHO_SHARE * _span(other), _ECHO_JITTERS * other.jitter)
+    limit = share * _span(other) if share else max(_ECHO_SHARE * _span(other), _ECHO_JITTERS * other.jitter)
     moved = np.abs(np.diff(other.value)) > limit
     slack = 0 if other.time is trace.time and other.role != "running" else max(other.step_us, trace.step_us)
     since = trace.time[jumps + 1] - trace.step_us - slack
@@ -100,7 +111,8 @@ def _disproved(trace: Trace, others: Sequence[Trace], away: Ints, back: Ints) ->
         able = np.where(start_or_stop, other.role in _SHOW_A_START, other.role in _SHOW_A_CHANGE)
         able &= beyond | (other.series.source == trace.series.source)  # another logger's clock may be off
         disproved |= able & ~np.isnan(other.at(trace.time[back]))
-    return disproved
+    # Between readings this far apart, a wet well can fill and empty.
+    return disproved & beyond if trace.role in LEVELS and trace.step_us >= _SLOW_US else disproved
 
 
 def _far_values(trace: Trace, others: Sequence[Trace]) -> Bools:

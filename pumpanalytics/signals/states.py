@@ -1,5 +1,6 @@
 """When each pump ran, for how much of each step, and how fast."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,8 @@ from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.signals.columns import Columns
 from pumpanalytics.signals.grid import Grid, resample
 from pumpanalytics.signals.meters import Meter, find_meter
-from pumpanalytics.signals.runs import DAY_US, first_known, full_scale, quantile
+from pumpanalytics.signals.part_steps import cycle_shares, shares_from_speed, throughout, with_part_steps
+from pumpanalytics.signals.runs import DAY_US, first_known, full_scale, quantile, widen
 from pumpanalytics.signals.traces import unit_factor
 from pumpanalytics.workspace import Station
 from pumpanalytics.workspace.pump import PumpSettings
@@ -17,7 +19,6 @@ NO_FLOW = 0.04  # of a high reading: less is a meter's noise about zero
 _NO_POWER = 0.025  # likewise, above what the panel draws while the pump is stopped
 _NO_SPEED = 0.05  # of rated
 _MOST_NOISE = {"power": 5.0, "flow": 50.0}  # kW and m3/h: a meter that reads more has seen its pump run
-_WHOLE_STEP = 0.92  # a step with this share of its neighbour's power ran throughout
 
 
 @dataclass(frozen=True)
@@ -51,17 +52,24 @@ def pump_state(columns: Columns, pump: PumpSettings, station_running: Floats | N
     if station_running is not None:
         running = first_known(running, np.where(station_running == 0, 0.0, np.nan))
     logged_speed = own_speed if columns.find(pump.id, "speed") else _common_speed(columns, pump, has_drive)
-    undeclared = _varies_without_drive(logged_speed, running, has_drive, grid)
+    by_speed = shares_from_speed(own_speed, _own_kw(columns, power, own_speed), running, has_drive)
+    undeclared = by_speed is None and _varies_without_drive(logged_speed, running, has_drive, grid)
     if undeclared:
         has_drive = has_drive | (np.arange(len(grid)) >= np.argmax(logged_speed > _NO_SPEED))
-    finer = _finer_shares(columns, pump.id) if witnesses.status is grid.unknown else None
-    unaided = witnesses.status is grid.unknown and finer is None
-    cycling = _cycle_shares(power, flow, running, has_drive) if unaided else None
+    status = columns.find(pump.id, "running")
+    exact = status is not None and (status.trace.held or 2 * status.trace.step_us <= grid.step_us)
+    finer = _finer_shares(columns, pump.id) if status is None else None
+    unaided = not exact and finer is None and by_speed is None
+    cycling = _cycling(columns, power, flow, running, has_drive) if unaided else None
     gauge = power.telling if power else flow.telling if flow else own_speed
     if finer is not None:
         running = np.where(finer > 0, finer * np.ceil(running), running)
     else:
-        running = _with_part_steps(running, gauge, grid) if cycling is None else cycling
+        running = with_part_steps(running, gauge, has_drive, grid)
+        if (shares := cycling if by_speed is None else by_speed) is not None:
+            running = np.where(has_drive, running, shares)
+    if station_running is not None and power is None and flow is None and not exact:
+        running = _with_station_edges(columns, running, station_running, has_drive)
     speed = _speed(logged_speed, running, has_drive)
     return State(running, speed, has_drive, witnesses, undeclared, cycling is not None)
 
@@ -74,6 +82,25 @@ def station_witnesses(columns: Columns) -> Witnesses:
 def station_state(columns: Columns) -> Floats:
     """Whether any pump ran, by the station's own channels."""
     return _verdict(station_witnesses(columns), columns.grid)
+
+
+def with_unseen_runs(columns: Columns, states: Mapping[str, State]) -> dict[str, State]:
+    """A status misses a run that is short beside the step, but the station's flow and power both show it.
+
+    Which of the pumps with no meter of their own ran is then unknown.
+    """
+    blind = [pump for pump, state in states.items() if state.witnesses.power is columns.grid.unknown]
+    if len(states) == 1 or not blind:
+        return dict(states)
+    seen = station_witnesses(columns)
+    unseen = np.logical_and.reduce(
+        [seen.power == 1, seen.flow == 1, *(s.running == 0 for s in states.values())]
+    )
+    hidden = np.where(unseen, np.nan, 0.0)
+    return {
+        pump: replace(s, running=s.running + hidden, speed=s.speed + hidden) if pump in blind else s
+        for pump, s in states.items()
+    }
 
 
 def declared_drive(station: Station, pump: PumpSettings, grid: Grid) -> Bools:
@@ -121,7 +148,7 @@ def _witnesses(
     if power is None:
         return Witnesses(status, unknown, turning, flowing)
     scale = _scale(columns, pump, power, "power")
-    standby = _standby(power.telling, scale, first_known(status, flowing, turning))
+    standby = _standby(power.telling, scale, first_known(status, flowing, turning), flowing)
     drawing = _above(power.telling, standby + _NO_POWER * scale)
     if status is not unknown:  # a heater or a fan, on a stopped pump's meter
         drawing[(status == 0) & (flowing != 1) & (power.telling < 0.25 * scale)] = 0
@@ -140,7 +167,7 @@ def _scale(columns: Columns, pump: str | None, meter: Meter, quantity: str) -> f
     return max(meter.scale, *(0.2 * other.trace.scale for other in columns if other.trace.role == role))
 
 
-def _standby(power: Floats, scale: float, others: Floats) -> float:
+def _standby(power: Floats, scale: float, others: Floats, flowing: Floats) -> float:
     """What the panel, heaters and lights draw while the pump is stopped."""
     low = power < 0.25 * scale
     stopped = low & (others == 0)
@@ -149,6 +176,8 @@ def _standby(power: Floats, scale: float, others: Floats) -> float:
         floor = quantile(np.where(low & np.isnan(others), power, np.nan), 0.5)
         apart = np.count_nonzero(low & (np.abs(power - floor) > 0.3 * floor)) < 0.2 * np.count_nonzero(low)
         return 1.3 * floor if floor > 0 and apart else 0.0
+    if (dry := stopped & (flowing == 0)).any():  # a status of 0 may stand for a step that holds a short run
+        stopped = dry
     return max(1.5 * quantile(power[stopped], 0.5), 0.0)
 
 
@@ -176,14 +205,6 @@ def _common_speed(columns: Columns, pump: PumpSettings, has_drive: Bools) -> Flo
     return np.where(has_drive, speed, np.nan) if any_declared else speed
 
 
-def throughout(running: Floats, grid: Grid) -> Bools:
-    """The steps in which the pump ran, as it did in the steps on either side."""
-    on, off = running >= 1 - 1e-9, running < 1 - 1e-9
-    on[1:] &= ~(off[:-1] & grid.follows[1:])
-    on[:-1] &= ~(off[1:] & grid.follows[1:])
-    return on
-
-
 def _varies_without_drive(speed: Floats, running: Floats, has_drive: Bools, grid: Grid) -> bool:
     if speed is grid.unknown or has_drive.all():
         return False
@@ -201,52 +222,43 @@ def _finer_shares(columns: Columns, pump: str) -> Floats | None:
     return None
 
 
-def _cycle_shares(
-    power: Meter | None, flow: Meter | None, running: Floats, has_drive: Bools
-) -> Floats | None:
-    """The running shares of a fixed-speed pump that starts and stops within most steps, if it does.
-
-    Its mean power is then in proportion to its mean flow, which on a pump's own curve it never is.
-    """
-    if power is None or flow is None:
-        return None
-    steps = np.flatnonzero(
-        (running > 0) & ~has_drive & (flow.value > NO_FLOW * flow.scale) & (power.value > 0)
-    )
-    if len(steps) < 24:
-        return None
-    steps = steps[:: len(steps) // 5000 + 1]
-    kw, m3h = power.value[steps], flow.value[steps]
-    full_kw, high_m3h = quantile(kw, 0.99), quantile(m3h, 0.99)
-    part = m3h < 0.7 * high_m3h
-    if part.mean() < 0.4 or abs(np.median(kw[part] / m3h[part]) * high_m3h / full_kw - 1) > 0.1:
-        return None
-    # The longest runs in the log show the power of a whole step only if many steps share it.
-    top, next_band = np.mean(kw > 0.93 * full_kw), np.mean((kw > 0.83 * full_kw) & (kw <= 0.9 * full_kw))
-    if top < max(0.05, 2 * next_band):
-        return np.where(has_drive, running, np.nan)
-    shares = np.where(power.value > _WHOLE_STEP * full_kw, 1.0, power.value / full_kw)
-    return np.where((running > 0) & ~has_drive, shares, running)
-
-
-def _with_part_steps(running: Floats, gauge: Floats, grid: Grid) -> Floats:
-    """In a step next to a stop, the share that it ran is its mean power over that of a whole step."""
-    inside = throughout(running, grid)
-    edges = np.flatnonzero((running == 1) & ~inside)
-    if not len(edges) or gauge is grid.unknown:
+def _with_station_edges(columns: Columns, running: Floats, overall: Floats, has_drive: Bools) -> Floats:
+    """Where the whole station starts or stops, its meter shows how long a pump with none of its own ran."""
+    meter = _electric(columns, None) or find_meter(columns, None, "flow")
+    if meter is None or not (overall == 0).any():
         return running
-    whole = np.flatnonzero(inside & (gauge > 0))
-    if len(whole):
-        after = np.searchsorted(whole, edges).clip(max=len(whole) - 1)
-        before = (after - 1).clip(min=0)
-        nearest = np.where(edges - whole[before] < whole[after] - edges, whole[before], whole[after])
-        share = gauge[edges] / gauge[nearest]
-    else:
-        share = gauge[edges] / max(quantile(gauge[edges], 0.9), 1e-9)
-    part = (share < _WHOLE_STEP) & (share > _NO_POWER)
-    running = running.copy()
-    running[edges[part]] = share[part]
-    return running
+    shares = with_part_steps(overall, meter.telling, has_drive, columns.grid)
+    return np.where((shares > 0) & (shares < 1) & widen(running > 0, 1, 1), shares, running)
+
+
+def _own_kw(columns: Columns, power: Meter | None, speed: Floats) -> Floats:
+    """A pump's power or, with one meter for all, the station's in the steps where it alone turned."""
+    if power:
+        return power.value
+    if speed is columns.grid.unknown or (main := _electric(columns, None)) is None:
+        return columns.grid.unknown
+    speeds = np.nansum([columns.value(pump.id, "speed") for pump in columns.station.pumps], axis=0)
+    return np.where(speeds - speed < _NO_SPEED, main.value, np.nan)
+
+
+def _cycling(
+    columns: Columns, power: Meter | None, flow: Meter | None, running: Floats, has_drive: Bools
+) -> Floats | None:
+    """Pumps that share a flow meter are each given the part of it that their power suggests."""
+    if has_drive.all() or (meter := flow or find_meter(columns, None, "flow")) is None:
+        return None
+    m3h = np.where(meter.value > NO_FLOW * meter.scale, meter.value, np.nan)
+    if power is None:
+        # The steps of a station that stages its pumps would pass for parts of a step.
+        wet_well = columns.station.system.wet_well_area_m2 is not None
+        main = _electric(columns, None) if wet_well and flow is None else None
+        shares = cycle_shares(main.value, m3h, np.ones(len(m3h)), has_drive) if main else None
+        return None if shares is None else np.where((running > 0) | np.isnan(shares), shares, running)
+    if flow is None:
+        meters = [_electric(columns, pump.id) for pump in columns.station.pumps]
+        total = sum(meter.value for meter in meters if meter)
+        m3h = m3h * power.value / np.maximum(total, 1e-9)
+    return cycle_shares(power.value, m3h, running, has_drive)
 
 
 def _speed(logged: Floats, running: Floats, has_drive: Bools) -> Floats:

@@ -6,26 +6,29 @@ import numpy as np
 
 from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.signals.grid import Grid
+from pumpanalytics.signals.part_steps import phases, throughout
 from pumpanalytics.signals.runs import full_scale, jitter, widen
-from pumpanalytics.signals.states import throughout
 
 _SETTLING_S = 20  # for the water column and the instruments' damping
 _SUDDEN_SHARE = 0.08
 _SUDDEN_JITTERS = 8
 
 
-def settled(running: Floats, grid: Grid) -> Bools:
+def settled(running: Floats, has_drive: Bools, grid: Grid) -> Bools:
     """The steps that a pump ran through, clear of its starts and stops."""
     inside, whole = throughout(running, grid), running >= 1 - 1e-9
     if (margin := grid.steps_in(_SETTLING_S)) > 1:
         return whole & ~widen(running < 1 - 1e-9, margin // 2, margin)
     # Where runs last only a step or two, their whole steps are all that there is to go by.
-    return inside if np.count_nonzero(inside) >= 0.1 * np.count_nonzero(whole) else whole
+    for phase in phases(has_drive):
+        if np.count_nonzero(inside[phase]) < 0.1 * np.count_nonzero(whole[phase]):
+            inside[phase] = whole[phase]
+    return inside
 
 
-def undisturbed(running: Floats, grid: Grid) -> Bools:
+def undisturbed(running: Floats, has_drive: Bools, grid: Grid) -> Bools:
     """The steps in which a pump that shares a meter neither started nor stopped."""
-    return settled(running, grid) | ~(running > 0)
+    return settled(running, has_drive, grid) | ~(running > 0)
 
 
 def sudden_changes(signals: Iterable[Floats], among: Bools, grid: Grid) -> Bools:
