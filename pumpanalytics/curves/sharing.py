@@ -6,9 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pumpanalytics.curves.duty import Duty, Equations
-from pumpanalytics.physics.arrays import Floats, floats
+from pumpanalytics.curves.regression import group_medians, robust_sd
+from pumpanalytics.physics.arrays import Bools, Floats, Ints, floats
 from pumpanalytics.physics.combination import share_flow
 from pumpanalytics.physics.head_curve import HeadCurve
+
+_ASTRAY_SDS = 3.5
+_LEAST_ASTRAY = 0.02  # of the head
 
 
 class Flows(NamedTuple):
@@ -49,6 +53,29 @@ def head_equations(duty: Duty, in_series: bool) -> Equations:
     head = np.fmax.reduce(own, axis=0)
     head = np.where(np.isnan(head), duty.head_m[equations.column], head)
     return Equations(equations.column, equations.members, head).take(head > 0)
+
+
+def steps_off_the_curves(
+    duty: Duty, of_head: Equations, curves: Sequence[HeadCurve], flow_m3h: Floats
+) -> Bools:
+    """The steps with a shared flow whose head the curves miss by far, as when a pump stood for part of one.
+
+    Their shares of the flow are wrong too, and often extreme enough to tilt a power curve.
+    """
+    astray = np.zeros(len(duty), dtype=bool)
+    shared = of_head.take(of_head.shared & np.isin(of_head.column, _shared_flow_columns(duty)))
+    if len(shared):
+        points = zip(curves, flow_m3h[:, shared.column], duty.speed[:, shared.column], strict=True)
+        heads = np.array([curve.head_m(flow, speed) for curve, flow, speed in points])
+        # A pump too slow to open its check valve gives less head, so the highest is the common one.
+        miss = np.where(shared.members, heads, -np.inf).max(axis=0) / shared.value - 1
+        miss -= group_medians(miss, shared.family)[shared.family]
+        astray[shared.column] = np.abs(miss) > max(_ASTRAY_SDS * robust_sd(miss), _LEAST_ASTRAY)
+    return astray
+
+
+def _shared_flow_columns(duty: Duty) -> Ints:
+    return duty.flow_equations.column[duty.flow_equations.shared]
 
 
 def power_equations(duty: Duty, flow_m3h: Floats) -> Equations:

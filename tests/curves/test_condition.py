@@ -219,3 +219,10 @@ def test_starts_an_hour(area_m2, too_often):
     result = analyse(truth, keys_of(LIFT))
     assert result.row("pump_indicators")["starts_per_hour"] == approx(starts / 48)
     assert bool(result.findings("frequent_starts")) == too_often
+
+
+def test_a_flow_in_the_wrong_unit_is_not_called_wear():
+    truth = network(times(14)).with_columns(pl.col("flow") / 3.6)
+    kinds = [f.kind for f in analyse(truth, keys_of(BOOSTER, with_catalogue=True)).output.findings]
+    assert "catalogue_mismatch" in kinds
+    assert "wear" not in kinds

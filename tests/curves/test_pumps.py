@@ -197,3 +197,12 @@ def test_a_missing_channel_is_named(drop, keys, words):
     fit = analyse(network(TIME), keys_of(PUMP, **keys), drop=drop).pump()
     assert fit.status == "no_data"
     assert words in fit.reason
+
+
+def test_speed_that_is_tied_to_flow_cannot_choose_the_power_law():
+    flow = 130 + 60 * np.sin(6 * DAYS)
+    speed = 0.75 + 0.2 * ((flow - 70) / 120)
+    power = speed**2 * (13 + 0.085 * flow)
+    truth = pl.DataFrame({"time": TIME, "flow": flow, "head": PUMP.head_m(flow, speed), "power": power})
+    result = analyse(truth.with_columns(speed=speed), keys_of(PUMP, drive=True))
+    assert result.row("pump_curves")["power_law"] == "affinity"

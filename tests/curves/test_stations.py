@@ -114,3 +114,15 @@ def test_each_run_adds_its_coefficients_to_the_history(tmp_path):
         (last["head_a"], last["head_a_sd"])
     ]
     assert len(query(tmp_path / "out", "FROM system_curves_history")) == 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_hourly_averages_that_hide_a_start_do_not_tilt_the_power_curves(seed):
+    fine = plants.header(times(14, 120), pumps=UNLIKE, seed=seed).drop("flow_1", "flow_2", "flow_3")
+    hourly = fine.group_by_dynamic("time", every="1h").agg(pl.all().cast(pl.Float64).mean())
+    result = analyse(hourly, *keys_of_all(UNLIKE, drive=True), seed=seed)
+    for number, pump in enumerate(UNLIKE, start=1):
+        flow = pump.best_flow_m3h * np.array([0.7, 0.95])
+        assert result.curve("input_kw", flow, f"P{number}") == approx(
+            pump.input_kw(flow, drive=True), rel=0.03
+        )

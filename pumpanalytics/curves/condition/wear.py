@@ -22,6 +22,7 @@ _LIMITS: dict[Measure, tuple[float, float]] = {
 }
 _ONSET = 0.6  # of the limit: an episode runs from where the loss first passed this
 _LEAST_DAYS = 7
+_BEYOND_WEAR = 1.3  # power over the catalogue's at the same flow: wear takes head, and adds little power
 
 
 def wear_findings(signals: Signals, conditions: Sequence[PumpCondition], latest: Operation) -> list[Finding]:
@@ -30,8 +31,10 @@ def wear_findings(signals: Signals, conditions: Sequence[PumpCondition], latest:
     if gauged_beyond_valve(latest.station):
         return findings
     for condition in conditions:
+        if _beyond_wear(condition):
+            findings.append(_mismatch(signals, condition))
         # With head from levels, each pump that joins in adds friction that would pass for a loss.
-        if not (condition.estimate.net_of_friction and len(signals.pumps) > 1):
+        elif not (condition.estimate.net_of_friction and len(signals.pumps) > 1):
             findings += [_finding(signals, condition, episode, latest) for episode in _episodes(condition)]
     return findings
 
@@ -59,6 +62,28 @@ def declaration_findings(latest: Operation) -> list[Finding]:
             )
             findings.append(Finding("catalogue_mismatch", since, until, message, estimate.fit.pump_id))
     return findings
+
+
+def _beyond_wear(condition: PumpCondition) -> bool:
+    head, efficiency = (
+        condition.trends.get("head_vs_catalogue"),
+        condition.trends.get("efficiency_vs_catalogue"),
+    )
+    if head is None or efficiency is None:
+        return False
+    power = head.value / efficiency.value
+    return bool(np.isfinite(power).any() and np.nanmin(power) > _BEYOND_WEAR)
+
+
+def _mismatch(signals: Signals, condition: PumpCondition) -> Finding:
+    pump_id = condition.estimate.fit.pump_id
+    message = say(
+        "Throughout the log, pump {pump} draws far more power than its catalogue at the same flow and speed. "
+        "That is more often a wrong unit than wear, and its curves and predictions would then be wrong too. "
+        "Check the units of the flow and power channels, then inspect the pump.",
+        pump=pump_id,
+    )
+    return Finding("catalogue_mismatch", *span_of(signals, condition.rows), message, pump_id, "action")
 
 
 def _alarms(condition: PumpCondition, name: Measure) -> Bools:

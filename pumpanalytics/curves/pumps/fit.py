@@ -13,7 +13,13 @@ from pumpanalytics.curves.pumps.guesses import first_guesses
 from pumpanalytics.curves.pumps.head import fit_heads
 from pumpanalytics.curves.pumps.power import fit_powers
 from pumpanalytics.curves.pumps.priors import Guess
-from pumpanalytics.curves.sharing import apportioned, head_equations, power_equations, share_flows
+from pumpanalytics.curves.sharing import (
+    apportioned,
+    head_equations,
+    power_equations,
+    share_flows,
+    steps_off_the_curves,
+)
 from pumpanalytics.curves.types import PowerBasis, PumpFit, Status
 from pumpanalytics.curves.uncertainty import MeterErrors
 from pumpanalytics.physics.arrays import Floats
@@ -38,6 +44,8 @@ def fit_pumps(station: Station, signals: Signals, duty: Duty) -> tuple[list[Pump
     heads = fit_heads(duty, of_head, guesses, net)
     flow_m3h = share_flows(duty, [head.curve for head in heads]).flow_m3h
     of_power = power_equations(duty, flow_m3h)
+    astray = steps_off_the_curves(duty, of_head, [head.curve for head in heads], flow_m3h)
+    of_power = of_power.take(~astray[of_power.column])
     drivetrains, assumed = _drivetrains(station, signals, guesses, apportioned(of_power, flow_m3h))
     metered = [
         Drivetrain(drivetrain.motor) if pump.power_after_drive else drivetrain

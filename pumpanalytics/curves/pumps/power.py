@@ -139,11 +139,7 @@ def _best_laws(
 ) -> tuple[list[PowerForm], Regression]:
     """For each pump that ran at several speeds, the law with the least held-out error."""
     fit = problem.solve(usual, freedoms, first)
-    speeds = [head.verdict.observed_speed if head.verdict else (1, 1) for head in problem.heads]
-    open_to = [
-        f == "free" and fast - slow >= _SEVERAL_SPEEDS
-        for f, (slow, fast) in zip(freedoms, speeds, strict=True)
-    ]
+    open_to = [f == "free" and _speed_range(problem, i) >= _SEVERAL_SPEEDS for i, f in enumerate(freedoms)]
     if not any(open_to):
         return list(usual), fit
 
@@ -166,6 +162,14 @@ def _best_laws(
             ):
                 chosen[index], to_beat[index] = form, error
     return chosen, fit if chosen == list(usual) else problem.solve(chosen, freedoms, first)
+
+
+def _speed_range(problem: _Problem, index: int) -> float:
+    """At the same flow over speed. Where a control ties the two together, every law fits the log alike."""
+    column = problem.equations.column[problem.equations.members[index]]
+    speed = problem.duty.speed[index, column]
+    terms = np.vander(problem.flow_m3h[index, column] / speed / problem.guesses[index].usual_m3h, 3)
+    return float(np.ptp(np.quantile(speed - terms @ np.linalg.lstsq(terms, speed)[0], [0.05, 0.95])))
 
 
 def _at_the_shaft(

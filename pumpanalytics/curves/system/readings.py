@@ -182,7 +182,9 @@ def _stopped_rows(signals: Signals) -> Ints:
     settling = max(1, round(_SETTLING_S / signals.step_s))
     rows = rows[(rows >= settling) & (rows < len(signals) - 1)]
     at_rest: Bools = stopped[rows - settling] & stopped[rows - 1] & stopped[rows + 1]
-    return rows[at_rest]
+    # Where stops last only a step or two, a long step's mean is hardly moved by the surge.
+    brief = signals.step_s >= 2 * _SETTLING_S and at_rest.sum() < 0.1 * len(rows)
+    return rows if brief else rows[at_rest]
 
 
 def _gauge_elevation_m(station: Station, beyond_valve: bool) -> float:
