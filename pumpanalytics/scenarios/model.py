@@ -26,6 +26,7 @@ _MINOR_PUMP = (
 _CLOSE_ENOUGH = 0.03  # within this of the meter, a named control is taken to be the present one
 _WORST_CALIBRATION = 0.2
 _OFTEN_STOPPED = 0.8  # a share of the time spent pumping
+_MOST_CONSTANT_LOAD = 0.1  # of the mean power: more than that in a stop may be a short run
 _ESTIMATED_POWER = 0.1  # the standard error of power from current
 
 
@@ -87,10 +88,17 @@ class StationModel:
             return simulate_as_logged(replace(self.plant, drawn=True), self.network, self.logged.coarse())
         return self.simulate(self.former, drawn=True)
 
+    @property
+    def constant_kw(self) -> float:
+        """The part of the standby load that goes on while pumps run, as a panel's or a fan's does."""
+        return min(self.standby_kw, _MOST_CONSTANT_LOAD * (self.metered_kwh or 0.0) / self.baseline.hours)
+
     def standby_kwh(self, simulation: Simulation) -> Floats:
-        return self.standby_kw * np.maximum(
-            self.baseline.hours - simulation.total(simulation.running_share), 0
-        )
+        idle_kwh = (self.standby_kw - self.constant_kw) * self._idle_hours(simulation)
+        return self.constant_kw * self.baseline.hours + idle_kwh
+
+    def _idle_hours(self, simulation: Simulation) -> Floats:
+        return np.maximum(self.baseline.hours - simulation.total(simulation.running_share), 0)
 
     def factor_for(self, present: Simulation) -> Floats:
         """What a replay of the present control is multiplied by to give the metered energy."""
@@ -107,7 +115,9 @@ class StationModel:
     def calibration_error(self) -> float | None:
         if self.metered_kwh is None:
             return None
-        return float((self.present.pumping_kwh + self.standby_kwh(self.present))[0]) / self.metered_kwh - 1
+        # The curves were fitted to the meter, so they hold the constant load while the pumps run.
+        idle_kwh = self.standby_kw * self._idle_hours(self.present)
+        return float((self.present.pumping_kwh + idle_kwh)[0]) / self.metered_kwh - 1
 
     @cached_property
     def baseline_kwh(self) -> float:

@@ -98,7 +98,7 @@ def _with_curves(model: StationModel, curves: PeriodCurves | None) -> StationMod
 
 
 def _per_step(model: StationModel, duty: Duty, timing: Timing, run: Simulation, kw: Floats) -> Floats:
-    over_standby = kw[0] - model.standby_kw * np.minimum(run.running_share[0], 1)
+    over_standby = kw[0] - (model.standby_kw - model.constant_kw) * np.minimum(run.running_share[0], 1)
     return _spread(duty, timing.per_step(over_standby) + model.standby_kw)
 
 

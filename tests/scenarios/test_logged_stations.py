@@ -84,6 +84,12 @@ def test_the_present_control_saves_nothing_even_with_a_standby_load(keys, plant,
     assert saving.saved_kwh == approx(0, abs=1e-3 * saving.baseline_kwh)
 
 
+def test_longer_running_saves_none_of_a_constant_load():
+    log = plants.lift_station(times(7))
+    bare, loaded = (assess(LIFT, log.with_columns(pl.col("power") + kw))[0]["drive"] for kw in (0, 1))
+    assert loaded.saved_kwh == approx(bare.saved_kwh, abs=0.25 * 7 * 24)
+
+
 def test_one_point_and_no_catalogue_give_no_number():
     keys = TRANSFER | {"pumps": [pump_keys(plants.TRANSFER_PUMP, catalogue=False)]}
     predictions, output = assess(keys, plants.transfer_main(times()))
