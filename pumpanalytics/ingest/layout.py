@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from pumpanalytics.ingest import limits
 from pumpanalytics.ingest.grids import Grid, Row
@@ -13,7 +13,7 @@ from pumpanalytics.ingest.headers import Header, read_header
 from pumpanalytics.ingest.numbers import read_number
 from pumpanalytics.ingest.stamps import time_kind
 from pumpanalytics.ingest.times import counts_time
-from pumpanalytics.ingest.vocabulary import RUN_WORDS, fold, names_time, split_unit
+from pumpanalytics.ingest.vocabulary import RUN_WORDS, TIME_PART_HEADERS, fold, names_time, split_unit
 from pumpanalytics.workspace.logs import LogSource
 
 _SAMPLES = (40, 400, 4000)  # rows searched, until they hold enough readings to outweigh a preamble
@@ -27,7 +27,7 @@ Kinds = list[str | None]
 class Block:
     """Columns that share a time. Trend exports give each measurement a time column of its own."""
 
-    time: tuple[int, ...]  # one column, or the date's and then the time's
+    time: tuple[int, ...]  # one column; the date's and then the time's; or one for each part, from the year
     columns: tuple[int, ...]
 
 
@@ -59,6 +59,8 @@ def find_layout(grid: Grid, source: LogSource) -> Layout | None:
 def _layout_of(rows: list[Row], top: int, source: LogSource) -> Layout | None:
     kinds = [[_kind(cell, source.time_format) for cell in row] for row in rows]
     first, times = _named_time(rows, source.time) if source.time else _found_time(rows, kinds)
+    if not times and not source.time:
+        first, times = _spread_time(rows)
     if not times:
         return None
     timed = [n for n in range(first, len(rows)) if _is_timed(rows[n], kinds[n], times[0], bool(first))]
@@ -134,6 +136,16 @@ def _found_time(rows: list[Row], kinds: list[Kinds]) -> tuple[int, list[tuple[in
             times.append((index,))
     whole = [time for time in times if len(time) == 2 or usual[time[0]] == "stamp"]
     return 0, whole or times
+
+
+def _spread_time(rows: list[Row]) -> tuple[int, list[tuple[int, ...]]]:
+    """The row below a header with columns for year, month, day and any finer parts, and those columns."""
+    for number, row in enumerate(rows):
+        names = [fold(cell) for cell in row]
+        found = (next((n for n, name in enumerate(names) if name in part), -1) for part in TIME_PART_HEADERS)
+        if len(parts := tuple(takewhile(lambda index: index >= 0, found))) >= 3:
+            return number + 1, [parts]
+    return 0, []
 
 
 def _date_beside(clock: int, usual: dict[int, str], rows: list[Row], kinds: list[Kinds]) -> int | None:

@@ -44,7 +44,7 @@ def read_setting(before: str, after: str) -> Setting:
     >>> read_setting("2025-10-26T", "+01:00").offset_s, read_setting("10/25/25 ", " PM").half
     (3600, 'p')
     """
-    before, after = before.casefold().strip(" '\"#_-:@,"), after.casefold().strip("'\"#")
+    before, after = before.casefold().strip(" ='\"#_-:@,"), after.casefold().strip("'\"#")
     half = re.match(r"\s*([ap])\.? ?m\b\.?", after)
     after = after[half.end() :] if half else after
     offset_s, named = None, False

@@ -41,9 +41,11 @@ class Stamps:
 
 
 def read_stamps(columns: list[pl.Series], request: Request, usual: Order | None) -> Stamps:
-    """Read one column of stamps, or a column of dates and one of times."""
+    """Read one column of stamps, a column of dates and one of times, or a column for each part."""
     if isinstance(kind := columns[0].dtype, pl.Datetime) and len(columns) == 1:
         stamps = Stamps(columns[0].dt.epoch("us"), "typed times", utc=kind.time_zone is not None)
+    elif len(columns) > 2:
+        stamps = Stamps(_from_parts(columns), "a column for each part of the time")
     else:
         texts = [column.cast(pl.String) for column in columns]
         cells = texts[0] if len(texts) == 1 else _joined(*texts)
@@ -64,6 +66,17 @@ def _from_text(cells: pl.Series, request: Request, usual: Order | None) -> Stamp
     if not time_kind(first) and any(map(counts_time, read_number(first).values())):
         return _counted(cells)
     return _in_common_format(cells, first, request) or _written(cells, request, usual)
+
+
+def _from_parts(columns: list[pl.Series]) -> pl.Series:
+    """Hour 24 ends its day. An hour with a fraction, or like 1430, gives no time."""
+    texts = (column.cast(pl.String).str.strip_chars().str.strip_suffix(".0") for column in columns)
+    year, month, day, *clock = (text.cast(pl.Int64, strict=False) for text in texts)
+    written = year.cast(pl.String) + "-" + month.cast(pl.String) + "-" + day.cast(pl.String)
+    micros = written.str.to_datetime("%Y-%m-%d", time_unit="us", strict=False).dt.epoch("us")
+    for part, seconds, most in zip(clock, (3600, 60, 1), (24, 59, 59), strict=False):
+        micros += part.set(~part.is_between(0, most).fill_null(False), None) * seconds * SECOND_US
+    return micros
 
 
 def _joined(days: pl.Series, clocks: pl.Series) -> pl.Series:

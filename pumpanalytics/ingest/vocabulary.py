@@ -44,6 +44,20 @@ VALUE_HEADERS = _words(
     "value values val varvalue tagvalue floatvalue numericvalue valuey reading result wert messwert "
     "variablenwert valeur valor значення значение"
 )
+# Of a time that is spread over columns, from the year down.
+TIME_PART_HEADERS = tuple(
+    map(
+        _words,
+        (
+            "year yr yyyy jahr рік год",
+            "month mon monat місяць месяц",
+            "day tag день число",
+            "hour hr hh stunde година час",
+            "minute min хвилина минута",
+            "second sec sekunde секунда",
+        ),
+    )
+)
 UNIT_HEADERS = _words("unit units uom engunits engunit einheit одиниця одиниці од.вим. единица ед.изм.")
 QUALITY_HEADERS = _words(
     "quality qualitycode opcquality qual validity valid qualität gültigkeit güte якість качество "

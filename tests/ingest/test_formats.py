@@ -89,6 +89,10 @@ SAVED_AS = {
     "newest first": lines(HEADER, *reversed(LINES)),
     "no order": lines(HEADER, *LINES[::3], *LINES[2::3], *LINES[1::3]),
     "a date and a time column": text(header="Date,Time,Flow,Power", time="%d.%m.%Y,%H:%M:%S"),
+    "a column for each part of the time": text(
+        header="Day,Month,Year,Hour,Minute,Flow,Power", time="%d,%m,%Y,%H,%M"
+    ),
+    "times kept as text by a formula": text(time='="%Y-%m-%d %H:%M"'),
     "one tag a row": tag_rows(),
     "a time column for each value": lines(
         "Time,Flow,Time,Power", *(f"{time},{flow},{time},{kw}" for time, flow, kw in ROWS)
