@@ -22,5 +22,6 @@ def floor_times(times: Times, unit: Literal["D", "m"]) -> Times:
     >>> str(floor_times(np.array(["2025-03-04T23:59"], "datetime64[us]"), "D")[0])
     '2025-03-04'
     """
-    ticks = np.timedelta64(1, unit) // np.timedelta64(1, np.datetime_data(times.dtype))
+    tick = np.ones((), f"timedelta64[{np.datetime_data(times.dtype)[0]}]")
+    ticks = int(np.timedelta64(1, unit) // tick)
     return (times.view(np.int64) // ticks).view(f"datetime64[{unit}]")
