@@ -7,6 +7,7 @@ import numpy as np
 
 from pumpanalytics.findings import Finding
 from pumpanalytics.physics.arrays import Times
+from pumpanalytics.rounding import two_figures
 from pumpanalytics.scenarios.types import DAYS_A_YEAR
 from pumpanalytics.signals.types import Signals
 from pumpanalytics.text import Text, join, say
@@ -57,7 +58,7 @@ def setpoint_findings(gap: Gap, day: Times, timezone: str) -> list[Finding]:
         return []
     sentences = [
         replace(gap.held, held=gap.held.held[run]).describe(),
-        say("That loses {kwh:energy} a day.", kwh=daily_kwh),
+        say("That loses {kwh:energy} a day.", kwh=two_figures(daily_kwh)),
         say("Set the control as planned, or find out why it has to be otherwise."),
     ]
     when = whole_days(day[run[0]], day[run[-1]], timezone)

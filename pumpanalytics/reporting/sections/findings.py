@@ -26,9 +26,7 @@ def findings_section(station: StationResults) -> Section:
         for row in leading
     ]
     blocks += [Notice(say("Not analysed"), reason) for reason in _refusals_shown_nowhere_else(station)]
-    others = [
-        row for row in station.rows("findings") if row["kind"] not in DATA_KINDS and row not in leading
-    ]
+    others = [row for row in station.rows("findings") if row["kind"] not in DATA_KINDS and row not in leading]
     if leading:
         blocks.append(Details(say("Other findings ({count})", count=len(others)), findings_table(others)))
     else:

@@ -9,12 +9,12 @@ from pumpanalytics.reporting.measures import (
     amount,
     in_proportion,
     span,
-    supported,
     tonnes,
     years,
 )
 from pumpanalytics.reporting.sections.calendar import DAY, MONTH, unbroken
 from pumpanalytics.reporting.station_results import Row, StationResults
+from pumpanalytics.rounding import supported
 from pumpanalytics.text import say
 
 
