@@ -86,7 +86,7 @@ def _judge_installed(part: Part, installed_kw: float | None, greatest_kw: float,
     if greatest_kw > installed_kw:
         part.warn(
             say(
-                "The installed motor of {installed:rating} would be overloaded there, at {load:share} of its "
+                "The installed motor of {installed:rating} would be overloaded, at up to {load:share} of its "
                 "rating. Limit the drive's speed or current, or fit a larger motor.",
                 **values,
             )
@@ -94,7 +94,7 @@ def _judge_installed(part: Part, installed_kw: float | None, greatest_kw: float,
     elif installed_kw < _SAME_RATING * greatest_kw * size_factor(greatest_kw):
         part.warn(
             say(
-                "The installed motor of {installed:rating} carries that at {load:share} of its rating, with "
+                "The installed motor of {installed:rating} runs at up to {load:share} of its rating, with "
                 "less than the usual reserve. Set the drive's current limit to the motor's rated current.",
                 **values,
             )

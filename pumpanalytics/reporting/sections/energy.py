@@ -131,7 +131,7 @@ def _pumps(station: StationResults) -> Table | None:
         "starts_per_hour": Measure(say("Starts an hour"), "number", digits=2),
         "efficiency": Measure(say("Wire to water"), "share", digits=2),
         "kwh_per_m3": Measure(say("Specific energy"), "per_volume", KWH),
-        "kwh_per_m3_per_100m": Measure(say("For 100 m of head"), "per_volume", KWH),
+        "kwh_per_m3_per_100m": Measure(say("For {head:head} of head", head=100), "per_volume", KWH),
         "below_best_share": Measure(say("Time far below best flow"), "share", digits=2),
         "above_best_share": Measure(say("Time far above best flow"), "share", digits=2),
         "cost_per_m3": Measure(say("Cost"), "per_volume", station.currency),
