@@ -106,7 +106,7 @@ def _table(table: Table, voice: ReportVoice) -> Worded:
 
 
 def _decimal_places(values: Sequence[Any], measure: Measure, voice: ReportVoice) -> int | None:
-    """One count for the column, so that its points line up; None where its sizes differ too much."""
+    """One count for the column, so that its points line up; None where that would cut a figure short."""
     if measure.kind == "count":
         return 0
     factor = voice.unit(measure)[0]
@@ -116,7 +116,9 @@ def _decimal_places(values: Sequence[Any], measure: Measure, voice: ReportVoice)
     if measure.kind == "share":
         return max(measure.digits - 2, 0)
     places = measure.digits - 1 - math.floor(math.log10(max(sizes)))
-    return places if places > 0 and min(sizes) > max(sizes) / 30 else None
+    # A figure must read the same in every table and sentence, whatever its neighbours are.
+    whole = all(round(size, places) == float(f"{size:.{measure.digits}g}") for size in sizes)
+    return places if places > 0 and whole else None
 
 
 def _cell(value: Any, measure: Measure, places: int | None, voice: ReportVoice) -> Worded:

@@ -4,9 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pumpanalytics.reporting.blocks import Document, Table
 from pumpanalytics.reporting.file_names import stem
 from pumpanalytics.reporting.measures import Measure, estimate
 from pumpanalytics.reporting.voice import ReportVoice
+from pumpanalytics.reporting.wording import word_document
 from pumpanalytics.rounding import supported
 from pumpanalytics.text import Text, join, say
 
@@ -75,3 +77,12 @@ def test_file_names_are_safe_and_differ_even_where_case_is_ignored(one, other):
     assert all(letter.isalnum() or letter in "-_~" for letter in stem(one))
     assert len(stem(one).encode()) < 110
     assert (stem(one).casefold() == stem(other).casefold()) == (one == other)
+
+
+@pytest.mark.parametrize(
+    ("values", "shown"), [((1.42, 0.774), ["1.4", "0.77"]), ((1.42, 2.0, 0.8), ["1.4", "2.0", "0.8"])]
+)
+def test_a_column_lines_up_only_where_no_figure_loses_a_digit(values, shown):
+    table = Table([Measure("Payback", "number", digits=2)], [[value] for value in values])
+    (worded,) = word_document(Document("", "", [table], []), ReportVoice())["lead"]
+    assert [row[0]["text"] for row in worded["parts"]] == shown

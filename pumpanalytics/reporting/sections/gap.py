@@ -5,6 +5,7 @@ from pumpanalytics.reporting.charts import BLUE, GREEN, GREY, RED, Bar, BarRow, 
 from pumpanalytics.reporting.labels import GAP_CAUSES
 from pumpanalytics.reporting.measures import KWH, Measure, amount
 from pumpanalytics.reporting.station_results import Row, StationResults
+from pumpanalytics.rounding import supported
 from pumpanalytics.text import say
 
 
@@ -18,16 +19,18 @@ def gap_section(station: StationResults) -> Section:
 
 
 def _waterfall(result: Row, causes: list[Row]) -> Bars:
+    saved, ends = result["measured_kwh"], (result["measured_low_kwh"], result["measured_high_kwh"])
     level = result["promised_kwh"]
-    rows = [BarRow(say("Promised"), [Bar(0, level, GREY)], note=amount(level, KWH))]
+    rows = [BarRow(say("Promised"), [Bar(0, level, GREY)], note=amount(supported(level, *ends), KWH))]
     for cause in causes:
         if kwh := cause["kwh"]:
             tint, name = (GREEN, say("Saved more")) if kwh > 0 else (RED, say("Saved less"))
             note = say("+{change}", change=amount(kwh, KWH)) if kwh > 0 else amount(kwh, KWH)
             rows.append(BarRow(GAP_CAUSES[cause["cause"]], [Bar(level, level + kwh, tint, name)], note=note))
             level += kwh
-    saved, ends = result["measured_kwh"], (result["measured_low_kwh"], result["measured_high_kwh"])
-    rows.append(BarRow(say("Measured"), [Bar(0, saved, BLUE)], ends, note=amount(saved, KWH)))
+    rows.append(
+        BarRow(say("Measured"), [Bar(0, saved, BLUE)], ends, note=amount(supported(saved, *ends), KWH))
+    )
     return Bars(
         say("From the promise to the meter"),
         Measure(say("Saving"), "energy"),
