@@ -19,6 +19,7 @@ Spec: TypeAlias = dict[str, Any]
 _MUTED, _GRID = "#55636f", "#e6eaee"
 _EPOCH = datetime(1970, 1, 1)
 _ROW_HEIGHT_PX, _BAR_PX = 44, 16
+_FEW_MONTHS = 6
 _CONFIG = {
     "aria": False,  # the page describes each chart; Vega-Lite's own descriptions are expressions
     "font": "Liberation Sans, Arial, Helvetica, sans-serif",
@@ -62,6 +63,8 @@ def locales(voice: ReportVoice) -> Spec:
 def _plot(plot: Plot, voice: ReportVoice, height_px: int) -> Spec:
     x, y = _position(plot.x, voice), _position(plot.y, voice)
     x["scale"] |= {"padding": 5} if plot.x.is_time else {"zero": False, "nice": False}
+    if plot.x.kind == "month" and len(months := {m for s in plot.drawn for m in s.x}) < _FEW_MONTHS:
+        x["axis"] |= {"values": _shown(sorted(months), plot.x, voice)}  # or else the ticks fall on weeks
     if plot.x_limits:
         x["scale"] |= {"domain": _shown(plot.x_limits, plot.x, voice)}
     y["scale"] |= {"zero": plot.from_zero}

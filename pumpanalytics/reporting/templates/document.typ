@@ -81,8 +81,17 @@
   ))
 }
 
-#let draw(blocks) = for it in blocks {
-  if it.kind == "paragraph" { par(if it.quiet { small(it.text) } else { it.text }) }
+// A heading and its few words stay on one page with the charts that they introduce.
+#let introduces(blocks, index) = {
+  let other(it) = it.kind != "paragraph"
+  let (before, after) = (blocks.slice(0, index).rev().find(other), blocks.slice(index).find(other))
+  (before == none or before.kind == "heading") and after != none and after.kind == "charts"
+}
+
+#let draw(blocks) = for (index, it) in blocks.enumerate() {
+  if it.kind == "paragraph" {
+    block(sticky: introduces(blocks, index), spacing: 0.95em, par(if it.quiet { small(it.text) } else { it.text }))
+  }
   else if it.kind == "heading" { heading(level: 2, it.text) }
   else if it.kind == "bullets" { list(spacing: 0.8em, ..it.parts) }
   else if it.kind == "table" { draw-table(it) }
