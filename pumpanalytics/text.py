@@ -61,6 +61,23 @@ def join(texts: Iterable[str], separator: str = " ") -> Text:
     return Text(separator.join(f"{{{name}}}" for name in values), values)
 
 
+def without_repeats(reasons: Iterable[str]) -> list[str]:
+    """One refusal often quotes another, through `join`. Each is told once.
+
+    >>> without_repeats(["No curve.", join(["No saving.", "No curve."]), "No curve."])
+    ['No curve.', 'No saving.']
+    """
+    told: list[str] = []
+    for reason in reasons:
+        if reason in told:
+            continue
+        parts = list(reason.values.values()) if isinstance(reason, Text) else []
+        new = [part for part in parts if part not in told]
+        quotes = len(new) < len(parts) and reason == " ".join(map(str, parts))
+        told += new if quotes else [reason]
+    return told
+
+
 class Voice(string.Formatter):
     """Fills templates in English. Reports subclass it for their language."""
 

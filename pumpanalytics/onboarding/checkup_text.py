@@ -24,7 +24,7 @@ def describe(station_id: str, checkup: Checkup) -> Iterator[str]:
         "Files": list(_files(station, checkup.index)) if station and checkup.index else [],
         "Channels": _aligned([_channel(row) for row in checkup.rows("channel_summary")]),
         "In the data": _shortened(list(_findings(checkup)), _MOST_FINDINGS),
-        "Analyses": _aligned([["yes" if a.allowed else "no", a.name, a.note] for a in checkup.analyses()]),
+        "Analyses": _aligned(list(_analyses(checkup))),
         "To confirm": [_UNCONFIRMED.format(checkup.unconfirmed)] if checkup.unconfirmed else [],
         "To mend": checkup.mistakes,
     }
@@ -32,6 +32,18 @@ def describe(station_id: str, checkup: Checkup) -> Iterator[str]:
         if lines:
             yield f"  {title}"
             yield from (f"    {part}" for line in lines for part in line.splitlines())
+
+
+def _analyses(checkup: Checkup) -> Iterator[list[str]]:
+    """A refusal that follows from an earlier one points to it, and does not repeat its remedy."""
+    refused: dict[str, str] = {}
+    for analysis in checkup.analyses():
+        note = analysis.note
+        if note and not analysis.allowed:
+            cause = next((name for reason, name in refused.items() if note.endswith(reason)), None)
+            refused.setdefault(note, analysis.name)
+            note = f'See "{cause}" above.' if cause else note
+        yield ["yes" if analysis.allowed else "no", analysis.name, note]
 
 
 def _findings(checkup: Checkup) -> Iterator[str]:

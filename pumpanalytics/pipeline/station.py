@@ -26,7 +26,7 @@ from pumpanalytics.scenarios.stage import predict_station, study_without_logs
 from pumpanalytics.signals.stage import build_signals
 from pumpanalytics.store.locks import station_lock
 from pumpanalytics.store.staging import Staging, read_history
-from pumpanalytics.text import join, say
+from pumpanalytics.text import join, say, without_repeats
 from pumpanalytics.verification.stage import verify_station
 from pumpanalytics.version import __version__
 
@@ -115,7 +115,7 @@ class _Stages:
 
     def finish(self, outcome: Outcome) -> Outcome:
         self._stage = "store"
-        reasons = list(dict.fromkeys(refusal.reason for refusal in self._refusals))
+        reasons = without_repeats(refusal.reason for refusal in self._refusals)
         message = join(reasons) if reasons else None
         self._staging.add_phrases([message])
         self._staging.add_tables([("station_settings", [_settings_row(self._job)])])

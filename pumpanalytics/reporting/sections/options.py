@@ -30,9 +30,9 @@ def options_section(station: StationResults) -> Section:
     options.sort(key=lambda row: (row["rank"] is None, row["rank"], -row["annual_saved_kwh"]))
     blocks: list[Block] = []
     if advice:
-        blocks.append(
-            Notice(advice["message"], advice["detail"] or "", "good" if advice["scenario"] else "plain")
-        )
+        told_below = any(row["reason"] == advice["detail"] for row in predictions if row["status"] != "ok")
+        detail = "" if told_below else advice["detail"] or ""
+        blocks.append(Notice(advice["message"], detail, "good" if advice["scenario"] else "plain"))
     if advice and options:
         blocks += [_savings(options, advice), *_money(options, advice), _energy(station, options)]
     brief = [row for row in predictions if row["saved_kwh"] is not None and row not in options]
