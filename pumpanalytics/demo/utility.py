@@ -22,7 +22,7 @@ def write_demo(folder: Path) -> None:
         write_logs(folder / "logs")
     except OSError as error:
         raise WorkspaceError(
-            f"The demo cannot be written to {folder}: {error}. Give another folder."
+            f"The demo cannot be written to {folder}: {error.strerror}. Give another folder."
         ) from None
 
 

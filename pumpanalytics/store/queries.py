@@ -52,7 +52,10 @@ def reading(out: OutputFolder) -> Iterator[StoredResults]:
     """The latest stored results. It takes no lock, and a run that ends meanwhile does not change them."""
     path = next((path for path in (out.results, out.published) if path.exists()), None)
     if path is None:
-        raise WorkspaceError(f"{out.root} holds no results yet. Make them with: pumpanalytics run")
+        raise WorkspaceError(
+            f"{out.root} holds no results. Give the folder that the runs write to, which is their --out if "
+            "they have one, or make the first with: pumpanalytics run"
+        )
     with reading_file(path) as results:
         yield results
 

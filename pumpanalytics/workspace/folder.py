@@ -70,6 +70,9 @@ def _check_names(files: list[Path]) -> None:
 
 def open_workspace(path: Path | str) -> Workspace:
     root = Path(path).resolve()
+    around = next((folder for folder in root.parents[:2] if root.is_relative_to(folder / "stations")), None)
+    if around and any(around.glob("stations/*.toml")) and not (root / "stations").is_dir():
+        raise WorkspaceError(f"{path} is inside a workspace. Give the folder that holds stations/: {around}")
     if not root.is_dir():
         raise WorkspaceError(f"{path} is not a folder. Give the folder that holds stations/.")
     files = sorted(

@@ -53,6 +53,8 @@ def read_toml(path: Path, shown_as: str, error_type: type[PumpAnalyticsError]) -
     try:
         with path.open("rb") as file:
             content = file.read(_LARGEST_BYTES + 1)
+    except FileNotFoundError:
+        raise error_type(f"There is no file {shown_as}. Check its path.") from None
     except OSError as error:
         raise error_type(f"{shown_as} cannot be opened: {error.strerror}. Allow it to be read.") from None
     if len(content) > _LARGEST_BYTES or content.startswith((b"PK\x03\x04", b"{\\rtf", b"\xd0\xcf")):
