@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -52,5 +53,7 @@ def _show(notes: list[dict[str, Any]], station: str, pump: str, page: Path, sett
         if messages and heading:
             show("\n" + voice(heading))
         for message in messages:
-            show(textwrap.fill(message, _WIDTH, initial_indent="- ", subsequent_indent="  "))
+            # A key's example stays on one line, so that it can be pasted.
+            kept = re.sub(r'[\w.]+ = "[^"]*"', lambda key: key[0].replace(" ", "\u00a0"), message)
+            show(textwrap.fill(kept, _WIDTH, initial_indent="- ", subsequent_indent="  "))
     show("\n" + voice(say("Charts, settings for the drive and assumed values: {page}", page=str(page))))
