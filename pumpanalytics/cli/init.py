@@ -13,7 +13,9 @@ def init(
     ],
     station: Annotated[
         str | None,
-        typer.Option(metavar="ID", help="The station's id. Default: from the logs' or DIR's name."),
+        typer.Option(
+            metavar="ID", help="The station's id. Default: the name of the logs, their folder or DIR."
+        ),
     ] = None,
     timezone: Annotated[
         str | None, typer.Option(metavar="ZONE", help="Like Europe/Kyiv. Default: this computer's.")

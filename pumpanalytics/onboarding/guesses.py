@@ -39,7 +39,7 @@ _BY_DIMENSION = {
 _NOT_WANTED = (
     r"set ?point|\bsp\b|soll|завдан|уставк|задан|\bmin\b(?<!/min)|\bmax\b|limit|alarm|fault|price|temp|inflow"
     r"|zufluss|zulaufmenge|приплив|приток|reactive|apparent|blind|schein|реактив"
-    r"|factor|power [snq]\b|fund|mains|netzfreq"
+    r"|factor|power ?[snq]\b|fund|mains|netzfreq"
 )
 _SUCTION = r"suct|inlet|intake|\bwell|sump|saug|vordruck|eingang|всм|всас|вхід|вход|резервуар"
 _BEYOND_VALVE = r"after|downstream|network|nach |після|после|мереж|сети"

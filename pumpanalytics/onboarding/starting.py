@@ -23,6 +23,8 @@ from pumpanalytics.workspace.logs import LogSource
 from pumpanalytics.workspace.station import Station
 from pumpanalytics.workspace.toml_file import read_toml, validate
 
+_PLAIN_FOLDERS = {"", "logs", "log", "data", "export", "exports", "downloads", "desktop"}
+
 
 @dataclass(frozen=True)
 class Started:
@@ -41,6 +43,8 @@ def start_station(
     copy: bool = True,
 ) -> Started:
     """Draft a station file. Logs outside the workspace are copied into it, unless `copy` is false."""
+    if folder.is_file():
+        raise WorkspaceError(f"{folder} is a file. Give the workspace's folder first, and then the logs.")
     keys, paths, root = keys or {}, _expanded(logs), Path(os.path.abspath(folder))  # noqa: PTH100 (keeps links)
     given = {"timezone": timezone or "UTC", "logs": {"files": "*", **keys}}
     checked = validate(Station, given, "An option is wrong", WorkspaceError)
@@ -78,14 +82,18 @@ def _expanded(logs: Sequence[Path]) -> list[Path]:
     for log in logs:
         found = sorted(files_of(LogSource(files=log.absolute().as_posix()), Path()))
         if not found:
-            raise WorkspaceError(f"There is no file {log}. Give the path of an export, or of their folder.")
+            lack = f"The folder {log} holds no log" if log.is_dir() else f"There is no file {log}"
+            raise WorkspaceError(f"{lack}. Give the path of an export, or of their folder.")
         paths += [Path(os.path.abspath(file)) for file in found]  # noqa: PTH100
     return list(dict.fromkeys(paths))
 
 
 def _id_from(paths: Sequence[Path], root: Path) -> str:
     names = {undated(path.name) for path in paths}
-    name = names.pop() if len(names) == 1 else root.name
+    # Of several loggers' files, their folder tells one station from the next, as in exports/north/.
+    folders = {path.parent.name for path in paths}
+    named = len(folders) == 1 and min(folders).casefold() not in _PLAIN_FOLDERS
+    name = names.pop() if len(names) == 1 else folders.pop() if named else root.name
     return re.sub(r"[\W_]+", "-", name).strip("-").lower()[:60] or "station"
 
 

@@ -85,7 +85,10 @@ def _seen(path: Path, table: LoggedTable, column: Column) -> SeenColumn:
     rows = rows.select("time", column.field).filter(pl.col(column.field).is_finite()).sort("time")
     thinned = rows[column.field].gather_every(len(rows) // _VALUES_KEPT + 1).to_numpy()
     name = undated(table.facts.place or path.name) if column.unnamed else column.name
-    described = " ".join([name, *(alias for alias in column.aliases if name not in alias)])
+    # A logger's setting, like Pressure_Type="rel", stands above a column by chance.
+    described = " ".join(
+        [name, *(alias for alias in column.aliases if name not in alias and "=" not in alias)]
+    )
     return SeenColumn(name, column.unit, described, thinned, rows["time"][0] if len(rows) else None)
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from pumpanalytics.errors import WorkspaceError
 from pumpanalytics.onboarding.starting import start_station
 from pumpanalytics.workspace import open_workspace
 from tests.ingest.logs import text
@@ -60,6 +61,31 @@ def test_a_header_stays_text_in_the_drafted_file(tmp_path):
     (tmp_path / "north.csv").write_text(text(header=f"Time,{awkward},Power (kW)"))
     start_station(tmp_path / "water", [tmp_path / "north.csv"])
     assert open_workspace(tmp_path / "water").station("north").channels.flow.column == awkward
+
+
+def test_a_station_of_several_loggers_is_named_after_their_folder(tmp_path):
+    for station in ("north", "south"):
+        (tmp_path / station).mkdir()
+        for logger in ("scada", "meter"):
+            (tmp_path / station / f"{logger}.csv").write_text(text())
+        start_station(tmp_path / "water", [tmp_path / station])
+    assert list(open_workspace(tmp_path / "water").station_files) == ["north", "south"]
+
+
+def test_apparent_power_is_not_taken_for_power(tmp_path):
+    (tmp_path / "north.csv").write_text(text(header="Time,PowerS_Total_avg,PowerP_Total_avg"))
+    guesses = start_station(tmp_path / "water", [tmp_path / "north.csv"]).draft.guesses
+    assert [guess.column.name for guess in guesses] == ["PowerP_Total_avg"]
+
+
+def test_a_wrong_path_is_answered_with_the_right_one(tmp_path):
+    (log := tmp_path / "north.csv").write_text(text())
+    with pytest.raises(WorkspaceError, match="folder first"):
+        start_station(log, [tmp_path / "water"])
+    started = start_station(tmp_path / "water", [log])
+    for inside in (started.station_file, started.station_file.parent):
+        with pytest.raises(WorkspaceError, match=r"inside a workspace.*water$"):
+            open_workspace(inside)
 
 
 @needs_shared
