@@ -10,12 +10,14 @@ from pumpanalytics.signals.assembly import Assembly
 from pumpanalytics.signals.columns import Column, Columns
 from pumpanalytics.signals.events import Cause, Spans, spans_of
 from pumpanalytics.signals.meters import find_meter
-from pumpanalytics.signals.runs import lasting, mark, quantile, stretches, sums_between, widen
+from pumpanalytics.signals.runs import SECOND_US, lasting, mark, quantile, stretches, sums_between, widen
 from pumpanalytics.signals.states import NO_FLOW, Witnesses, station_witnesses
 from pumpanalytics.signals.traces import Fault
 
 _COASTING_S = 60  # water moves for a while after a stop, and channels are not read at the same instant
 _LASTING_S = 900
+_HIDES_RUNS_US = 300 * SECOND_US
+_MISSED_BY_CHANCE = 12  # steps in a row
 
 
 @dataclass(frozen=True)
@@ -84,10 +86,26 @@ class _Check:
             yield Fault.DEAD_METER, self.power, _whole_stretches(idle, seeds)
         status = self.columns.find(self.subject.pump, "running")
         if status:
-            wrong = ((status.value == 0) & self.subject.running) | (
+            missed = (status.value == 0) & self.subject.running
+            wrong = (missed & ~self._short_runs(status, missed)) | (
                 (status.value == 1) & self.subject.stopped
             )
             yield "status", status, self._persisting(wrong, self.lasting)
+
+    def _short_runs(self, status: Column, missed: Bools) -> Bools:
+        """A status that is read once a step rightly misses runs that fill only a part of it."""
+        meter = self.power or self.flow
+        coarse = not status.trace.held and 2 * status.trace.step_us > self.grid.step_us >= _HIDES_RUNS_US
+        if meter is None or not coarse or not missed.any():
+            return np.zeros_like(missed)
+        load = np.nan_to_num(meter.value)
+        seen = meter.value[(status.value == 1) & self.subject.running]
+        first, stop = stretches(missed)
+        partial = sums_between(load < 0.8 * quantile(seen, 0.9), first, stop) == stop - first
+        # A drive's load may be low for hours, but not below all that it has when the status is on.
+        slight = sums_between(load, first, stop) < quantile(seen, 0.1) * (stop - first)
+        short = partial & (slight | (stop - first <= _MISSED_BY_CHANCE))
+        return mark(len(missed), first[short], stop[short])
 
     def _persisting(self, steps: Bools, rows: int) -> Bools:
         steps = steps & self.in_step

@@ -7,7 +7,7 @@ import numpy as np
 
 from pumpanalytics.findings import Finding
 from pumpanalytics.signals.columns import Column, Columns
-from pumpanalytics.signals.runs import quantile
+from pumpanalytics.signals.runs import DAY_US, quantile, sample_rows
 from pumpanalytics.signals.traces import COUNTERS, PRESSURES, Fault, Trace, converted, unit_factor
 from pumpanalytics.signals.unit_mistakes import other_units
 from pumpanalytics.signals.wording import finding_for
@@ -16,6 +16,7 @@ from pumpanalytics.units import find_unit
 from pumpanalytics.workspace import Station
 
 _HIGHEST_HEAD_M = 1500
+_RISES_A_FALL = 20  # at least, in a counter
 _IRREGULAR = 0.1  # the share of readings followed by a gap, in a log that is on no timer
 
 
@@ -76,6 +77,8 @@ def reject_misdeclared(station: Station, trace: Trace) -> tuple[Trace, list[Find
             column=trace.channel.column,
         )
         return trace, [_finding("implausible", trace, message, station)]
+    if trace.role in COUNTERS.values() and _only_rises(trace):
+        return trace.rejected(), [_finding("implausible", trace, _is_a_counter(trace), station)]
     if not outside.any() or outside.sum() < 0.5 * np.count_nonzero(trace.value > 0.05 * trace.high) + 3:
         return trace, []
     typical = quantile(
@@ -86,6 +89,35 @@ def reject_misdeclared(station: Station, trace: Trace) -> tuple[Trace, list[Find
     else:
         hint = _unit_hint(trace, typical, (0.5, 1.1) if trace.role == "speed" else (-8, 300), station)
     return trace.rejected(), [_finding("implausible", trace, _out_of_range(trace, outside, hint), station)]
+
+
+def _only_rises(trace: Trace) -> bool:
+    """By small amounts, and for longer than any demand does. A counter's rare resets are allowed for."""
+    if trace.end[-1] - trace.time[0] < DAY_US:
+        return False
+    rows = sample_rows(len(trace.value) - 1)
+    change = trace.value[rows + 1] - trace.value[rows]
+    if np.count_nonzero(change < 0) * _RISES_A_FALL > np.count_nonzero(change > 0):
+        return False
+    value = trace.value[~np.isnan(trace.value)]
+    change = np.diff(value)
+    rises, falls = change[change > 0], int(np.count_nonzero(change < 0))
+    if len(rises) < _RISES_A_FALL * max(falls, 1) or falls > (trace.end[-1] - trace.time[0]) / DAY_US + 1:
+        return False
+    # A pump that starts leaps to its load, and may then creep up until it stops.
+    return bool(rises[rises > 0.25 * np.ptp(value)].sum() < 0.4 * rises.sum())
+
+
+def _is_a_counter(trace: Trace) -> Text:
+    role, unit = ("energy", "kWh") if trace.role == "power" else ("volume", "m3")
+    return say(
+        "'{column}' only ever rises, so it is a counter and is left out. Map it as {role} in place of "
+        '{declared}, with its own unit, like unit = "{unit}".',
+        column=trace.channel.column,
+        role=role,
+        declared=trace.role,
+        unit=unit,
+    )
 
 
 def check_sizes(columns: Columns) -> Iterator[Finding]:

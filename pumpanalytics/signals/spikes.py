@@ -13,6 +13,8 @@ _LONGEST_SPIKE = 11  # readings; a longer plateau is left to the check for stuck
 _JUMP_SHARE, _JUMP_JITTERS = 0.25, 10
 _ECHO_SHARE, _ECHO_JITTERS = 0.02, 4
 _LARGE_SHARE = 0.1
+_LOAD_SHARE = 0.15
+_PART_STEP = 0.6  # of a high reading: a lower mean may be of a run that the status missed
 _SLOW_US = 600 * SECOND_US
 _FAR = 3  # times a high reading
 _SHOW_A_START = (*RATES, *COUNTERS, "running")
@@ -66,6 +68,12 @@ def _spikes(trace: Trace, others: Sequence[Trace], beside: Sequence[Trace], seve
             moved = _echoed(other, trace, away, _LARGE_SHARE) & _echoed(other, trace, back, _LARGE_SHARE)
             alone = ~moved | _beyond(trace, value[back])
             away, back = away[alone], back[alone]
+    if trace.role == "speed":
+        for other in others:
+            if len(away) and other.role in ("power", "current") and other.pump == trace.pump:
+                alone = ~(_followed(other, trace, away) & _followed(other, trace, back))
+                alone |= _beyond(trace, value[back])
+                away, back = away[alone], back[alone]
     if len(away):
         # When one pump takes over from another, the station's channels show nothing of it.
         judges = [o for o in others if not several_pumps or o.pump == trace.pump or trace.role not in RATES]
@@ -83,6 +91,14 @@ def _echoed(other: Trace, trace: Trace, jumps: Ints, share: float | None = None)
     first = np.searchsorted(other.time[1:], since, side="right")
     stop = np.searchsorted(other.time[1:], trace.time[jumps + 1] + slack, side="right")
     return sums_between(moved, first, stop) > 0
+
+
+def _followed(load: Trace, speed: Trace, jumps: Ints) -> Bools:
+    """At part speed a pump's load is small, so its change is judged against the load itself."""
+    before, after = load.at(speed.time[jumps]), load.at(speed.time[jumps + 1])
+    change = (after - before) * np.sign(speed.value[jumps + 1] - speed.value[jumps])
+    followed: Bools = change > np.maximum(_LOAD_SHARE * np.maximum(before, after), _ECHO_SHARE * _span(load))
+    return followed
 
 
 def _stands_out(value: Floats, away: Ints, back: Ints) -> Bools:
@@ -109,6 +125,8 @@ def _disproved(trace: Trace, others: Sequence[Trace], away: Ints, back: Ints) ->
         if other.step_us > 1.5 * trace.step_us and not other.held:
             continue
         able = np.where(start_or_stop, other.role in _SHOW_A_START, other.role in _SHOW_A_CHANGE)
+        if other.role == "running" and not other.held and 2 * other.step_us > trace.step_us:
+            able &= np.maximum(before, peak) > _PART_STEP * span
         able &= beyond | (other.series.source == trace.series.source)  # another logger's clock may be off
         disproved |= able & ~np.isnan(other.at(trace.time[back]))
     # Between readings this far apart, a wet well can fill and empty.

@@ -18,6 +18,7 @@ from pumpanalytics.signals.runs import (
     stretches,
     sums_between,
 )
+from pumpanalytics.signals.stuck_speed import stuck_speed
 from pumpanalytics.signals.traces import COUNTERS, RATES, Fault, Trace
 from pumpanalytics.workspace import Station
 
@@ -46,6 +47,9 @@ def screen_stuck(station: Station, traces: Sequence[Trace]) -> list[Trace]:
         if trace.role not in (*COUNTERS, "running", "speed") and not trace.held:
             others = [other for other in traces if other.bears_on(trace) and not other.rough]
             screened[index] = trace.without(_stuck_rows(trace, others, station), Fault.STUCK)
+    for index, trace in enumerate(traces):
+        if trace.role == "speed" and not trace.held:
+            screened[index] = trace.without(stuck_speed(station, trace, screened), Fault.STUCK)
     return [trace.without(_frozen_with(trace, screened), Fault.STUCK) for trace in screened]
 
 

@@ -205,3 +205,28 @@ def test_the_timeline_accounts_for_every_hour():
     timeline = analyse(log).table("quality_daily")
     assert timeline.drop("day", "pump", "role").sum_horizontal().to_numpy() == pytest.approx(1)
     assert timeline.filter(role="flow").select("usable", "stuck", "missing").row(1) == (0.25, 0.5, 0.25)
+
+
+def test_the_mean_speed_of_a_run_that_the_status_missed_is_no_spike():
+    log = header()
+    log = log.select("time", "flow", "^speed_.*$", power=pl.sum_horizontal("^power_.*$")).with_columns(
+        (pl.col(f"speed_{pump}") > 0).alias(f"running_{pump}") for pump in "123"
+    )
+    row = int(np.flatnonzero(log["speed_3"].rolling_max(9, center=True).to_numpy() == 0)[0])
+    assert analyse(overwrite(log, row, row + 1, speed_3=0.35), pump={"drive": True}).kinds == []
+
+
+def test_a_speed_is_stuck_only_if_head_and_power_show_that_it_changed():
+    log = booster(retrofit_day=0, manual_days=(4, 6))
+    result = analyse(frozen(log, 300, 700, "speed"), pump={"drive": True})
+    assert result.finding.kind == "stuck"
+    assert_spans(result.finding, log, 300, 700)
+
+
+@pytest.mark.parametrize(("column", "role"), [("power", "energy"), ("flow", "volume")])
+def test_a_counter_mapped_as_its_rate_is_left_out_and_named(column, role):
+    log = booster()
+    result = analyse(log.with_columns(pl.col(column).cum_sum() / 12 + 5000))
+    assert result.finding.kind == "implausible"
+    assert f"Map it as {role}" in result.finding.message
+    assert result.table("daily")["energy_kwh" if column == "power" else "volume_m3"].is_null().all()

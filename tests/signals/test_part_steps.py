@@ -80,3 +80,10 @@ def test_a_status_that_misses_part_of_a_run_loses_no_water(every):
     assert result.total("volume_m3") == pytest.approx(integral(log, "flow"), rel=0.002)
     running = sum(pump.running for pump in result.signals.pumps)
     assert not (np.abs(running - log["running"].to_numpy()) > 0.15).any()
+
+
+def test_a_status_that_misses_short_runs_is_no_mismatch_but_a_dead_one_is():
+    fine = pl.concat([cycling(200, 100)[:7200], cycling(8, 22)[7200:]])
+    log = averaged(fine, "30m").select("time", "flow", "power", pl.col("running").round())
+    assert "status_mismatch" not in analyse(log, keys=WELL).kinds
+    assert "status_mismatch" in analyse(log.with_columns(running=0), keys=WELL).kinds
