@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
@@ -77,7 +77,8 @@ def fit_station(station: Station, signals: Signals) -> tuple[StationCurves, Stag
         for fit in baseline.curves.pumps.values()
         if fit.status == "unidentifiable"
     ]
-    curves = {name: period.curves for name, period in periods.items()}
+    mismatches = tuple(finding.message for finding in findings if finding.kind == "catalogue_mismatch")
+    curves = {name: replace(period.curves, mismatches=mismatches) for name, period in periods.items()}
     return curves, StageOutput(tables, findings, assumptions, refusals)
 
 

@@ -60,6 +60,7 @@ class SystemFit:
 class PeriodCurves:
     pumps: Mapping[str, PumpFit]
     system: SystemFit
+    mismatches: tuple[str, ...] = ()  # where log and catalogue disagree so far that a unit may be wrong
 
 
 StationCurves = Mapping[Period, PeriodCurves]

@@ -226,3 +226,12 @@ def test_a_flow_in_the_wrong_unit_is_not_called_wear():
     kinds = [f.kind for f in analyse(truth, keys_of(BOOSTER, with_catalogue=True)).output.findings]
     assert "catalogue_mismatch" in kinds
     assert "wear" not in kinds
+
+
+@pytest.mark.parametrize(("wear", "kinds"), [(0.0, []), (0.3, ["wear"])])
+def test_a_held_pressure_that_is_rounded_down_is_not_called_wear(wear, kinds):
+    time = times(42, 3600)
+    truth = plants.booster(time, retrofit_day=21, planned_head_m=42.4, wear=wear * ramp(time, 21, 22))
+    truth = truth.select("time", "flow", "suction", "power", "speed", (pl.col("discharge") / 5).round() * 5)
+    result = analyse(truth, keys_of(BOOSTER, drive=True), noise=0)
+    assert [finding.kind for finding in result.findings("wear")] == kinds

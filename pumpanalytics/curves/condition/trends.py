@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from pumpanalytics.curves.condition.coarse_readings import rounding_sd
 from pumpanalytics.curves.condition.tracking import Ratios, Tracks, Windows, track
 from pumpanalytics.curves.duty import Duty
 from pumpanalytics.curves.pumps.estimate import PumpEstimate
@@ -81,7 +82,8 @@ def assess(
         first_of_day = np.unique(windows.day[columns], return_index=True)[1]
         days = np.bincount(window[first_of_day], minlength=len(windows)).astype(np.float64)
         hours = np.bincount(window, duty.hours[columns], len(windows)).astype(np.float64)
-        trends = _Comparison(index, estimate, tracks, duty, windows, columns, hours, days).trends()
+        rounding = rounding_sd(signals, index, duty.rows[columns], windows, columns)
+        trends = _Comparison(index, estimate, tracks, duty, windows, columns, hours, days).trends(*rounding)
         if signals.pumps[index].power_estimated:
             trends = {name: trend for name, trend in trends.items() if name.startswith("head")}
         if gauged_beyond_valve(station):
@@ -142,12 +144,14 @@ class _Comparison:
     hours: Floats
     days: Floats
 
-    def trends(self) -> dict[Measure, Trend]:
+    def trends(self, head_rounding: Floats, power_rounding: Floats) -> dict[Measure, Trend]:
         speed = self.duty.speed[self.index, self.columns]
         flow = self.tracks.flow_m3h[self.index, self.columns] / speed
         mean_speed = self.windows.mean(speed, self.columns)
-        head = self._with_friction(self._side(self.estimate.head, self.tracks.head, flow), flow)
-        power = self._side(self.estimate.power, self.tracks.power, flow)
+        head = self._with_friction(
+            self._side(self.estimate.head, self.tracks.head, flow, head_rounding), flow
+        )
+        power = self._side(self.estimate.power, self.tracks.power, flow, power_rounding)
         trends: dict[Measure, Trend] = {}
         if (of_head := self._to_past(head, mean_speed, _HEAD_SD_BY_SPEED)) is not None:
             trends["head_vs_past"] = of_head
@@ -170,14 +174,12 @@ class _Comparison:
             trends |= {"head_vs_catalogue": of_head, "efficiency_vs_catalogue": of_head.over(of_power)}
         return trends
 
-    def _side(self, fitted: FittedCurve[Form], ratios: Ratios, flow_m3h: Floats) -> _Side:
+    def _side(self, fitted: FittedCurve[Form], ratios: Ratios, flow_m3h: Floats, rounding: Floats) -> _Side:
         terms = fitted.form.terms(flow_m3h)
         means = np.array([self.windows.mean(term, self.columns) for term in terms]).T
         errors = means @ fitted.curve.errors / (means @ fitted.curve.likeliest)[:, None]
         told = (ratios.sd[self.index] < _GREATEST_SD) & (self.hours > 0)
-        to_fit = Trend(
-            np.where(told, ratios.value[self.index], np.nan), ratios.sd[self.index], np.zeros(len(told))
-        )
+        to_fit = Trend(np.where(told, ratios.value[self.index], np.nan), ratios.sd[self.index], rounding)
         return _Side(to_fit, errors, np.einsum("p,pn->n", fitted.curve.likeliest, terms))
 
     def _with_friction(self, head: _Side, flow_m3h: Floats) -> _Side:
@@ -186,7 +188,9 @@ class _Comparison:
         if not friction_m.any():
             return head
         share = self.windows.mean(head.rated / (head.rated + friction_m), self.columns)
-        to_fit = Trend(1 + (head.to_fit.value - 1) * share, head.to_fit.noise * share, head.to_fit.bias)
+        to_fit = Trend(
+            1 + (head.to_fit.value - 1) * share, head.to_fit.noise * share, head.to_fit.bias * share
+        )
         return _Side(to_fit, head.errors * share[:, None], head.rated)
 
     def _to_past(self, side: _Side, speed: Floats, sd_by_speed: float) -> Trend | None:
@@ -200,6 +204,7 @@ class _Comparison:
         shape_sd = np.linalg.norm(side.errors - weight @ side.errors[past], axis=1)
         past_sd = np.linalg.norm(weight * side.to_fit.noise[past])
         bias = np.sqrt(shape_sd**2 + past_sd**2 + (sd_by_speed * (speed - weight @ speed[past])) ** 2)
+        bias = np.hypot(bias, np.hypot(side.to_fit.bias, weight @ side.to_fit.bias[past]))
         return Trend(side.to_fit.value / (weight @ side.to_fit.value[past]), side.to_fit.noise, bias)
 
     def _to_declared(self, side: _Side, declared: Floats, model_sd: Floats) -> Trend:
@@ -209,4 +214,4 @@ class _Comparison:
         )
         meters_sd = np.linalg.norm(side.errors[:, BLOCKS:COMMON], axis=1)
         value = np.where(covered, side.to_fit.value * fit_to_declared, np.nan)
-        return Trend(value, side.to_fit.noise, np.hypot(meters_sd, model_sd))
+        return Trend(value, side.to_fit.noise, np.hypot(np.hypot(meters_sd, model_sd), side.to_fit.bias))

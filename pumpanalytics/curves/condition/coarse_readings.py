@@ -1,0 +1,54 @@
+"""What the rounding of readings may hide. A value that stays within one step of its scale errs one way."""
+
+import numpy as np
+
+from pumpanalytics.curves.condition.tracking import Windows
+from pumpanalytics.curves.uncertainty import Z_90
+from pumpanalytics.physics.arrays import Floats, Ints, floats
+from pumpanalytics.signals.types import Signals
+
+_COARSEST = 0.15  # of a reading: values further apart are states of the pump, and no scale
+_BY_FLOW = 0.5  # about how much of a change in flow shows in head, or in power
+
+
+def rounding_sd(
+    signals: Signals, index: int, rows: Ints, windows: Windows, columns: Ints
+) -> tuple[Floats, Floats]:
+    """Relative, of a pump's head and of its power in each window. `rows` are the steps of `columns`."""
+    pump = signals.pumps[index]
+
+    def sd(values: Floats, whole: Floats | None = None) -> Floats:
+        size = windows.mean(np.abs(values if whole is None else whole), columns)
+        mean = windows.mean(values, columns)
+        step = np.minimum(windows.mean(_steps(values), columns), _COARSEST * np.fmax(size, mean))
+        variance = windows.mean(values**2, columns) - mean**2
+        with np.errstate(invalid="ignore", divide="ignore"):
+            # Over several steps of the scale, the errors cancel.
+            kept = step**2 / np.maximum(2 * variance, step**2)
+            return floats(np.nan_to_num(kept * step / 2 / Z_90 / size))
+
+    def of_meter(name: str) -> Floats:
+        own = getattr(pump, name)[rows]
+        return sd(np.where(np.isnan(own), getattr(signals, name)[rows], own))
+
+    head_m = pump.head_m[rows]
+    gauges = np.hypot(sd(signals.discharge_head_m[rows], head_m), sd(signals.suction_head_m[rows], head_m))
+    speed = np.where(pump.has_drive[rows], pump.speed[rows], np.nan)
+    # Two speeds are two settings.
+    by_speed = sd(speed) * (len(np.unique(speed[speed > 0])) > 2)
+    by_flow = _BY_FLOW * of_meter("flow_m3h")
+    return (
+        floats(np.linalg.norm([np.maximum(gauges, sd(head_m)), 2 * by_speed, by_flow], axis=0)),
+        floats(np.linalg.norm([of_meter("power_kw"), 3 * by_speed, by_flow], axis=0)),
+    )
+
+
+def _steps(values: Floats) -> Floats:
+    """The step of the scale at each value. With a fixed count of digits it grows with the value."""
+    levels = np.unique(values[~np.isnan(values)].round(9))
+    if len(levels) < 2:
+        return values * 0
+    gaps = np.pad(np.diff(levels), 2, mode="reflect")
+    # A wide gap beside narrow ones only parts two duties.
+    step = np.sort([gaps[:-3], gaps[1:-2], gaps[2:-1], gaps[3:]], axis=0)[1]
+    return floats(np.interp(values, levels, step))
