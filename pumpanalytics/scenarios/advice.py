@@ -31,6 +31,9 @@ def advise(
         return Advice("done", done, say("The verification shows what the change has saved."))
     if model is None or (refusals and not options):
         return Advice("measure", say("No saving can be predicted yet."), refusals[0].reason)
+    if model.mismatches:
+        message = say("The log and the catalogue disagree. Settle that before relying on any saving.")
+        return Advice("measure", message, model.mismatches[0])
     if model.days < LEAST_DAYS:
         message = say("The log is too short to say what a year would save. Log a week of normal running.")
         return Advice("measure", message)

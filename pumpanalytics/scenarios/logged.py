@@ -115,9 +115,9 @@ class AsLogged:
         timing = Timing(spans.merged(groups), groups.of_span, flowing, spans.hours / duty.step_h)
         return cls(timing.cells, on[:, groups.members], head_m, timing)
 
-    def coarse(self) -> "AsLogged":
+    def coarse(self, bands: tuple[int, int] = _COARSE_BANDS) -> "AsLogged":
         """Fewer cells, for the draws of the curves. The timing is still that of the fine ones."""
-        groups = _alike(self.cells, self.on, np.nan_to_num(self.head_m), _COARSE_BANDS)
+        groups = _alike(self.cells, self.on, np.nan_to_num(self.head_m), bands)
         return AsLogged(
             self.cells.merged(groups), self.on[:, groups.members], groups.mean(self.head_m), self.timing
         )

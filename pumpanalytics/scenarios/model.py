@@ -43,6 +43,7 @@ class StationModel:
     standby_kw: float = 0.0  # drawn with no pump running
     meter_error: float = 0.0  # a standard error
     assumptions: tuple[str, ...] = field(default=(), repr=False)
+    mismatches: tuple[str, ...] = field(default=(), repr=False)  # see `PeriodCurves`
 
     @property
     def station(self) -> Station:
@@ -167,6 +168,7 @@ def calibrate(station: Station, baseline: Signals, curves: PeriodCurves | None) 
         standby_kw=max(float(np.median(stopped_kw)), 0) if metered and len(stopped_kw) else 0.0,
         meter_error=_meter_error(station, baseline),
         assumptions=assumptions,
+        mismatches=curves.mismatches,
     )
     return _checked(_with_present_control(model, candidates))
 

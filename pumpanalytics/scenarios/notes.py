@@ -6,6 +6,7 @@ import numpy as np
 
 from pumpanalytics.scenarios.controls import control_named
 from pumpanalytics.scenarios.equipment import gaining_drives
+from pumpanalytics.scenarios.habits import keeps_habits
 from pumpanalytics.scenarios.model import StationModel
 from pumpanalytics.scenarios.plant import DEFAULT_MIN_SPEED
 from pumpanalytics.scenarios.simulation import Simulation
@@ -14,6 +15,7 @@ from pumpanalytics.units import Dimension
 from pumpanalytics.workspace.scenario import Scenario
 
 _WORTH_SAYING = 0.02  # of the running time
+_HABIT_WORTH_SAYING = 0.005
 _MUCH_EXTRAPOLATED = 0.25
 _NEARLY_A_YEAR_DAYS = 330
 
@@ -87,13 +89,15 @@ def station_assumptions(model: StationModel, scenarios: Sequence[Scenario]) -> I
 
 
 def notes_on(model: StationModel, scenario: Scenario, run: Simulation, extrapolated: float) -> Iterator[Text]:
+    if model.mismatches:
+        yield say("The log and the catalogue disagree. Settle that before relying on any saving.")
     if not scenario.drives and gaining_drives(model.plant, scenario):
         yield say("No drives are named, so every pump is taken to gain one.")
     if (model.plant.driven & ~run.site.plant.driven).any():
         yield say("The drives are taken to be bypassed, so they lose nothing.")
     if run.site.system is None:
         yield _on_the_pressure(model, scenario)
-    if len(model.plant) > 1:
+    if len(model.plant) > 1 and not keeps_habits(model, scenario):
         yield say("Among pumps that could meet a duty the most efficient run, with no rotation.")
     if model.friction_unknown:
         yield say(
@@ -110,6 +114,16 @@ def notes_on(model: StationModel, scenario: Scenario, run: Simulation, extrapola
             "{share:share} of the water is pumped at parts of the curve that have not been measured. "
             "A step test would narrow the interval.",
             share=extrapolated,
+        )
+
+
+def on_habits(share: float) -> Iterator[Text]:
+    """`share` is of today's energy."""
+    if share >= _HABIT_WORTH_SAYING:
+        yield say(
+            "The pumps are taken to go on taking turns as in the log. Running the best of them for each duty "
+            "would save a further {share:share} of today's energy.",
+            share=share,
         )
 
 

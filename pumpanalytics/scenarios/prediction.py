@@ -6,8 +6,9 @@ from pumpanalytics.physics.arrays import Floats, floats
 from pumpanalytics.scenarios import accounts
 from pumpanalytics.scenarios.doubts import doubts
 from pumpanalytics.scenarios.equipment import gaining_drives
+from pumpanalytics.scenarios.habits import habit_share
 from pumpanalytics.scenarios.model import StationModel
-from pumpanalytics.scenarios.notes import notes_on
+from pumpanalytics.scenarios.notes import notes_on, on_habits
 from pumpanalytics.scenarios.simulation import Simulation
 from pumpanalytics.scenarios.types import Prediction
 from pumpanalytics.workspace.scenario import Scenario
@@ -20,7 +21,9 @@ _CALIBRATION_CARRIED = 0.5  # of the calibration error, which need not be the sa
 
 def predict(model: StationModel, scenario: Scenario) -> Prediction:
     """Raises `NoPrediction` where the data do not allow this scenario."""
-    best, drawn = model.simulate(scenario), model.simulate(scenario, drawn=True)
+    asked = model.simulate(scenario)
+    best, drawn = asked.as_paid_for(scenario), model.simulate(scenario, drawn=True).as_paid_for(scenario)
+    habit = habit_share(model, scenario)
     extrapolated = accounts.extrapolated_share(best)
     errors = (
         _FORM_ERROR,
@@ -31,14 +34,18 @@ def predict(model: StationModel, scenario: Scenario) -> Prediction:
     meter = 1 + model.meter_error * doubts(True).meter[:, 0]
 
     def interval(priced: bool) -> tuple[float, float, float]:
-        expected = float(_saving(model, model.present, best, 1.0, priced)[0])
+        expected = float(_saving(model, model.present, best, 1 + habit, priced)[0])
         draws = _saving(model, model.present_draws, drawn, misfit, priced) * meter
         low, high = np.quantile(draws[1:] - draws[0], (0.05, 0.95), method="hazen")
-        return expected, expected + min(float(low), 0), expected + max(float(high), 0)
+        # A new control may well choose its pumps better than today's.
+        best_staged = float(_saving(model, model.present, best, 1.0, priced)[0])
+        return expected, expected + min(float(low), 0), best_staged + max(float(high), 0)
 
     saved, low, high = interval(priced=False)
     energy = accounts.energy_parts_kwh(model, best)
     cube_law = model.baseline_kwh - accounts.cube_law_kwh(model, best) - energy["standby"] - energy["unmet"]
+    habit_kwh = habit * model.factor * float(best.total(best.input_kw)[0])
+    energy["pump"] += habit_kwh
     sold_by_the_cube_law = scenario.trim or gaining_drives(model.plant, scenario)
     return Prediction(
         days=model.days,
@@ -48,12 +55,12 @@ def predict(model: StationModel, scenario: Scenario) -> Prediction:
         saved_high_kwh=high,
         saved_cost=None if model.station.tariff.price_per_kwh is None else interval(priced=True),
         volume_m3=model.volume_m3,
-        unmet_m3=float(best.total(best.unmet_m3h)[0]),
+        unmet_m3=float(asked.total(asked.unmet_m3h)[0]),
         cube_law_kwh=cube_law if sold_by_the_cube_law else None,
         extrapolated_share=extrapolated,
         mean_speed=accounts.mean_speed(best),
         energy_kwh=energy,
-        notes=tuple(notes_on(model, scenario, best, extrapolated)),
+        notes=(*notes_on(model, scenario, best, extrapolated), *on_habits(habit_kwh / model.baseline_kwh)),
         model=model,
     )
 

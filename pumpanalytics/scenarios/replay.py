@@ -9,6 +9,7 @@ from pumpanalytics.curves.types import PeriodCurves
 from pumpanalytics.physics.arrays import Floats, Times
 from pumpanalytics.physics.losses import Drivetrain
 from pumpanalytics.scenarios.duty import Duty, Timing
+from pumpanalytics.scenarios.habits import habit_share
 from pumpanalytics.scenarios.logged import AsLogged
 from pumpanalytics.scenarios.model import StationModel
 from pumpanalytics.scenarios.simulation import Simulation, simulate_as_logged, timing_for
@@ -49,19 +50,21 @@ def replay(
     if not duty.pumping.any():
         standby = _spread(duty, np.full(len(duty.flow_m3h), model.standby_kw))
         return Replay(duty.day, duty.step_h, standby, standby, standby * 0)
+    factor = model.factor * (1 + habit_share(model, scenario))
     if setpoint:
         scenario = scenario.model_copy(update={"setpoint": setpoint})
     former_factor = float(model.factor_for(model.simulate(model.former))[0])
     former = model.simulate(model.former, duty)
     planned, timing = _with_curves(model, curves).simulate(scenario, duty), timing_for(duty, scenario)
-    planned_kw = model.factor * planned.input_kw + model.kwh_per_m3 * planned.unmet_m3h
+    unmet_m3h, planned = planned.unmet_m3h[0], planned.as_paid_for(scenario)
+    planned_kw = factor * planned.input_kw + model.kwh_per_m3 * planned.unmet_m3h
     former_kw = former_factor * former.made_up_kw
     return Replay(
         day=duty.day,
         step_h=duty.step_h,
         former_kw=_per_step(model, duty, timing_for(duty, model.former), former, former_kw),
         scenario_kw=_per_step(model, duty, timing, planned, planned_kw),
-        unmet_m3h=_spread(duty, timing.per_step(planned.unmet_m3h[0])),
+        unmet_m3h=_spread(duty, timing.per_step(unmet_m3h)),
     )
 
 

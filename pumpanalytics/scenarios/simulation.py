@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pumpanalytics.physics.arrays import Floats, floats
+from pumpanalytics.physics.arrays import Bools, Floats, floats
 from pumpanalytics.scenarios.cells import Cells
 from pumpanalytics.scenarios.controls import control_named
 from pumpanalytics.scenarios.duty import Duty, Timing
@@ -61,9 +61,9 @@ class Simulation:
     def pumping_kwh(self) -> Floats:
         return self.total(self.made_up_kw)
 
-    def sagging(self) -> "Simulation":
+    def sagging(self, among: Bools | bool = True) -> "Simulation":
         """Where a network draws more than the pumps give at its usual pressure, it gets it at less."""
-        short = self.unmet_m3h > 1e-6
+        short = (self.unmet_m3h > 1e-6) & among
         if self.site.has_storage or not short.any():
             return self
         (usual,), plant = self.operation, self.site.plant.held_at(1.0)
@@ -71,6 +71,14 @@ class Simulation:
         on = (usual.speed > 0) | (usual.delivered_m3h == 0)
         flat_out = meet(plant, on, self.site.demand_m3h, Need(np.zeros(short.shape)))
         return Simulation(self.site, (replace(usual, share=1 - sags), replace(flat_out, share=sags)))
+
+    def as_paid_for(self, scenario: Scenario) -> "Simulation":
+        """Today's pumps, short of a pressure setpoint, run at full speed and the water comes at less."""
+        site, changed = self.site, scenario.trim or scenario.replacement
+        if not scenario.pressure_setpoint or changed or (site.plant.top_speed != 1).any():
+            return self
+        # A setpoint too low for the system is reached, and it is the flow that falls short.
+        return self.sagging(site.demand_m3h <= site.passable_m3h) if len(self.operation) == 1 else self
 
     def total(self, values: Floats) -> Floats:
         """Over the cells' hours."""

@@ -21,6 +21,7 @@ class Site:
     system: Need | None = None
     setpoint: float | None = None  # a flow or a relative speed; a pressure is in `need`
     min_flow_m3h: float = 0.0
+    habit: Bools | None = None  # the pumps to run where they can meet the duty, in place of the fewest
 
     @property
     def demand_m3h(self) -> Floats:
@@ -38,7 +39,7 @@ class Site:
     def most_m3h(self, on: Bools) -> Floats:
         """The flow of these pumps at their top speed, with no valve."""
         return np.minimum(
-            operating_flow_m3h(self.plant, on, self.need, self.plant.top_speed), self._passable_m3h
+            operating_flow_m3h(self.plant, on, self.need, self.plant.top_speed), self.passable_m3h
         )
 
     def least_m3h(self, on: Bools) -> Floats:
@@ -50,12 +51,12 @@ class Site:
 
     def deliver(self, on: Bools, least_m3h: Values = 0.0, tilt: Values = 1.0) -> Running:
         """Meet the demand as it comes. Where the pumps give more, the rest is bypassed."""
-        flow = np.minimum(self.demand_m3h, self._passable_m3h)
+        flow = np.minimum(self.demand_m3h, self.passable_m3h)
         return meet(self.plant, on, flow, self.need, np.maximum(least_m3h, self.min_flow_m3h), tilt)
 
     def fill(self, on: Bools, flow_m3h: Values, tilt: Values = 1.0) -> Running:
         """Pump into storage at a flow, for as long as the volume needs."""
-        flow = np.minimum(flow_m3h, self._passable_m3h) * (self.demand_m3h > 0)
+        flow = np.minimum(flow_m3h, self.passable_m3h) * (self.demand_m3h > 0)
         running = meet(self.plant, on, flow, self.need, tilt=tilt)
         share = np.minimum(self.demand_m3h / np.maximum(running.delivered_m3h, 1e-12), 1)
         return replace(running, share=share * (running.delivered_m3h > 0))
@@ -68,7 +69,7 @@ class Site:
         return np.maximum(self.demand_m3h - sum(r.share * r.delivered_m3h for r in operation), 0)
 
     @cached_property
-    def _passable_m3h(self) -> Values:
+    def passable_m3h(self) -> Values:
         """The most that a held pressure can push through the system."""
         if self.system is None or self.need is self.system:
             return np.inf

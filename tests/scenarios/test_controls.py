@@ -169,8 +169,10 @@ def test_a_bypass_may_not_overload_the_motor():
 def test_unmet_demand_is_counted_and_saves_nothing(control, setpoint, delivered_m3h):
     saving = predict(model_of([200]), scenario(control, setpoint=setpoint))
     assert saving.unmet_m3 == approx(24 * (200 - delivered_m3h))
-    pumping_kwh = 24 * driven_kw(delivered_m3h, float(setpoint[:2])) if delivered_m3h else 0
-    assert saving.saved_kwh == approx(saving.baseline_kwh * delivered_m3h / 200 - pumping_kwh, abs=1e-6)
+    # Beyond the pump's 40 m at this flow, it runs at full speed and all the water comes at that head.
+    paid_m3h, head_m = (delivered_m3h, 20) if setpoint == "20 m" else (200, 40)
+    pumping_kwh = 24 * driven_kw(paid_m3h, head_m)
+    assert saving.saved_kwh == approx(saving.baseline_kwh * paid_m3h / 200 - pumping_kwh, abs=1e-6)
 
 
 @pytest.mark.parametrize(("storage", "unmet_m3"), [(True, 0), ("800 m3", 0), ("100 m3", 12 * 40)])

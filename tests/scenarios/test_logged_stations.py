@@ -9,6 +9,7 @@ from pytest import approx
 
 from pumpanalytics.curves.stage import fit_station
 from pumpanalytics.demo import plants
+from pumpanalytics.demo.machines import TruePump
 from pumpanalytics.scenarios.model import calibrate
 from pumpanalytics.scenarios.prediction import predict
 from pumpanalytics.scenarios.replay import replay, replay_as_logged
@@ -211,3 +212,39 @@ def test_eight_real_pumps_with_no_pressure_are_told_to_measure_it(tmp_path):
     verdict, message = query(tmp_path, "SELECT verdict, message FROM recommendations").row(0)
     assert (verdict, "Log the discharge pressure" in message) == ("measure", True)
     assert abs(query(tmp_path, "SELECT calibration_error FROM predictions").item()) < 0.02
+
+
+def test_a_flow_in_the_wrong_unit_gives_no_advice_to_change():
+    log = plants.booster(times(7, 900)).with_columns(pl.col("flow") / 3.6)
+    output = assess(BOOSTER | {"pumps": [pump_keys(plants.BOOSTER_PUMP)]}, log)[1]
+    advice = output.tables["recommendations"][0]
+    assert advice["verdict"] == "measure"
+    assert "catalogue" in advice["detail"]
+
+
+def test_an_unreachable_setpoint_costs_what_full_speed_does():
+    log = plants.booster(times(7, 900), planned_head_m=80)
+    saving = assess(BOOSTER | {"scenarios": [HOLD | {"setpoint": "80 m"}]}, log)[0]["drive"]
+    assert saving.unmet_m3 > 0.1 * saving.volume_m3
+    assert_holds(saving, 1 - log["planned_kw"].sum() / log["power"].sum(), within=0.02)
+
+
+def test_pumps_that_take_turns_are_not_credited_with_running_the_better_one():
+    pumps = (plants.BOOSTER_PUMP, TruePump(380, 58, 0.6, 132))
+    time = times(8, 900)
+    logs = [plants.booster(time, pump=pump) for pump in pumps]
+    first = np.arange(len(time)) // 96 % 2 == 0
+    log = logs[0].with_columns(
+        pl.when(pl.Series(first)).then(name).otherwise(logs[1][name]) for name in logs[0].columns[1:]
+    )
+    keys = {
+        "pumps": [pump_keys(pump, id=f"P{number}") for number, pump in enumerate(pumps, 1)],
+        "scenarios": [HOLD | {"drives": ["P1", "P2"]}],
+    }
+    station = Station.model_validate(keys)
+    signals = signals_of(station, log, pumps={"P1": {"running": first}, "P2": {"running": ~first}})
+    model = calibrate(station, signals, fit_station(station, signals)[0]["baseline"])
+    saving = predict(model, station.scenarios[0])
+    assert_holds(saving, 1 - log["planned_kw"].sum() / log["power"].sum(), within=0.02)
+    planned_kwh = replay(model, signals, station.scenarios[0]).by_day()[2].sum()
+    assert planned_kwh == approx(saving.baseline_kwh - saving.saved_kwh, rel=1e-3)
