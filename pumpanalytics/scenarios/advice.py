@@ -86,7 +86,7 @@ def _untried() -> Text:
 
 def _for(option: Option) -> Text:
     name, currency = option.scenario.name, option.prices.tariff.currency
-    kwh, money = two_figures(option.annual_kwh[0]), two_figures(option.annual_money[0])
+    kwh, money = supported(*option.annual_kwh), two_figures(option.annual_money[0])
     payback = _duration(option.payback_years or 0.0)
     if not option.prices.declared and not option.outlay.investment:
         return say(
@@ -157,7 +157,7 @@ def _without_pressure(option: Option) -> Text:
         "“{name}” may save about {kwh:energy} a year, but with no pressure logged the friction that the "
         "pumps share is unknown. Log the discharge pressure before deciding.",
         name=option.scenario.name,
-        kwh=two_figures(option.annual_kwh[0]),
+        kwh=supported(*option.annual_kwh),
     )
 
 
@@ -166,12 +166,12 @@ def _doubtful(option: Option) -> Text:
         "“{name}” may save about {kwh:energy} a year, but the curves are too uncertain to be sure of any "
         "saving. Log a step test before deciding.",
         name=option.scenario.name,
-        kwh=two_figures(option.annual_kwh[0]),
+        kwh=supported(*option.annual_kwh),
     )
 
 
 def _against(option: Option) -> Text:
-    name, kwh = option.scenario.name, two_figures(option.annual_kwh[0])
+    name, kwh = option.scenario.name, supported(*option.annual_kwh)
     if not option.delivers:
         return say(
             "“{name}” would fail to deliver {share:share} of the water.", name=name, share=option.unmet_share

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from pumpanalytics.physics.arrays import Bools, Floats, Times
+from pumpanalytics.rounding import two_figures
 from pumpanalytics.text import Text, join, say
 from pumpanalytics.verification.gap import Gap
 from pumpanalytics.verification.operation import Operation
@@ -36,7 +37,7 @@ def gap_rows(gap: Gap, savings: Savings, operation: Operation) -> list[dict[str,
 
 def _effect(kwh: Floats, day: Times) -> Text:
     on: Bools = kwh != 0 if kwh.any() else np.ones(len(day), dtype=bool)
-    values = {"kwh": abs(kwh.sum()), "days": on.sum(), "first": day[on][0], "last": day[on][-1]}
+    values = {"kwh": two_figures(abs(kwh.sum())), "days": on.sum(), "first": day[on][0], "last": day[on][-1]}
     if kwh.sum() < 0:
         return say("That lost {kwh:energy} on {days:day|days} from {first:day} to {last:day}.", **values)
     return say("That gained {kwh:energy} on {days:day|days} from {first:day} to {last:day}.", **values)

@@ -37,7 +37,8 @@ def drive_off_finding(spell: Spell, signals: Signals, lost_kwh: float = 0.0) -> 
             speed=spell.speed,
             **when,
         )
-    sentences = [what, say("That lost {kwh:energy} of the saving.", kwh=lost_kwh)] if lost_kwh > 0 else [what]
+    loss = say("That lost {kwh:energy} of the saving.", kwh=two_figures(lost_kwh))
+    sentences = [what, loss] if lost_kwh > 0 else [what]
     if not spell.ongoing:
         advice = say("Find out why, and consider an alarm for a drive that is not in automatic.")
         return Finding("drive_off", since, until, join([*sentences, advice]), spell.pump)

@@ -15,7 +15,9 @@ _STEPS_HELD = 6  # enough for three steady ones between two changes
 
 def no_data_reason(signals: Signals, pump: PumpSignals) -> Text:
     if not len(signals):
-        return say("The log has no readings in this period.")
+        return say(
+            "The log has no readings in this period. Check its dates under [retrofit], or add its logs."
+        )
     if not is_logged(pump.running):
         return say(
             "The log does not show when pump {pump} ran. Add its running, speed or power channel.",

@@ -27,7 +27,7 @@ def duty_section(station: StationResults) -> Section:
         ]
     if station.row("station_summary", period="reporting"):
         words.append(say("This is the duty before the retrofit."))
-    elif duty["guide_message"] and station.row("recommendations", verdict="measure") is None:
+    elif duty["guide_message"] and not _overruled(station, duty["guide"]):
         words.append(duty["guide_message"])
     blocks: list[Block] = [
         Paragraph(join(words)),
@@ -35,6 +35,12 @@ def duty_section(station: StationResults) -> Section:
         Details(say("Sizing new pumps for this duty"), [_sizing(duty), _choices(station), _gains(station)]),
     ]
     return Section("duty", say("Duty"), blocks)
+
+
+def _overruled(station: StationResults, guide: str) -> bool:
+    """The guide knows the flow alone, and the replay decides."""
+    verdicts = ("measure", "change") if guide == "one_pump" else ("measure",)
+    return any(row["verdict"] in verdicts for row in station.rows("recommendations"))
 
 
 def _duration(station: StationResults, duty: Row) -> Plot:

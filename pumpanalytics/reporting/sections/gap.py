@@ -5,7 +5,7 @@ from pumpanalytics.reporting.charts import BLUE, GREEN, GREY, RED, Bar, BarRow, 
 from pumpanalytics.reporting.labels import GAP_CAUSES
 from pumpanalytics.reporting.measures import KWH, Measure, amount
 from pumpanalytics.reporting.station_results import Row, StationResults
-from pumpanalytics.rounding import supported
+from pumpanalytics.rounding import supported, two_figures
 from pumpanalytics.text import say
 
 
@@ -25,7 +25,8 @@ def _waterfall(result: Row, causes: list[Row]) -> Bars:
     for cause in causes:
         if kwh := cause["kwh"]:
             tint, name = (GREEN, say("Saved more")) if kwh > 0 else (RED, say("Saved less"))
-            note = say("+{change}", change=amount(kwh, KWH)) if kwh > 0 else amount(kwh, KWH)
+            change = amount(two_figures(kwh), KWH)
+            note = say("+{change}", change=change) if kwh > 0 else change
             rows.append(BarRow(GAP_CAUSES[cause["cause"]], [Bar(level, level + kwh, tint, name)], note=note))
             level += kwh
     rows.append(

@@ -59,11 +59,10 @@ def what_to_do(station: StationResults) -> str:
         return say("No advice can be given yet. The findings say why.")
     if advice["verdict"] == "done":
         return _after_retrofit(station)
-    remedies = [
-        row["remedy"] for row in station.rows("pump_curves", status="unidentifiable") if row["remedy"]
-    ]
     if advice["verdict"] == "measure":
-        return join(filter(None, [advice["message"], remedies[0] if remedies else advice["detail"]]))
+        pointer = say("The log does not show a pump's curve, and the section Curves says what would.")
+        unknown = station.row("pump_curves", status="unidentifiable")
+        return join(filter(None, [advice["message"], pointer if unknown else advice["detail"]]))
     return cast(str, advice["message"])
 
 
