@@ -1,5 +1,6 @@
 """The wall time and peak memory of a command, with all the processes that it starts."""
 
+import itertools
 import subprocess
 import tempfile
 import threading
@@ -12,6 +13,7 @@ from statistics import median
 import psutil
 
 _SAMPLE_EVERY_S = 0.05
+_SEARCH_EVERY = 10  # samples; looking for new processes takes enough time to slow a run that uses every core
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,13 @@ def measure(command: Sequence[object], environment: Mapping[str, str] | None = N
         )
 
         def sample() -> None:
-            while not ended.wait(_SAMPLE_EVERY_S):
+            family = [process]
+            for count in itertools.count():
+                if ended.wait(_SAMPLE_EVERY_S):
+                    return
                 with suppress(psutil.Error):
-                    family = [process, *process.children(recursive=True)]
+                    if count % _SEARCH_EVERY == 0:
+                        family = [process, *process.children(recursive=True)]
                     samples_mb.append(sum(member.memory_info().rss for member in family) / 1e6)
 
         threading.Thread(target=sample, daemon=True).start()

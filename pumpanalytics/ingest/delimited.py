@@ -172,7 +172,7 @@ def _unwrapped(lines: list[str]) -> list[str]:
 def text_grids(text: bytes, encoding: str) -> Iterator[TextGrid]:
     """The ways to split the text into columns, the likeliest first."""
     text = _plain_lines(text)
-    if not text.strip():
+    if not text or text.isspace():
         raise LogError(say("It is empty. Export it again, or delete it."))
     limits.check_line_length(text)
     sample = text[:_SNIFFED_BYTES]
