@@ -32,7 +32,7 @@ def measure(command: Sequence[object], environment: Mapping[str, str] | None = N
         )
 
         def sample() -> None:
-            family = [process]
+            family: list[psutil.Process] = [process]
             for count in itertools.count():
                 if ended.wait(_SAMPLE_EVERY_S):
                     return
