@@ -12,9 +12,8 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: $(VENV)/.product
 	$(BIN)/pumpanalytics demo data --out .
 
-# Three at once even on two cores, as one mostly waits for servers.
 test: $(VENV)/.tools
-	$(BIN)/python -m pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .
