@@ -19,7 +19,7 @@ FLOW_UNITS = {
     "MGD": ("MGD", "us"),
     "CFS": ("cfs", "us"),
 }
-_LONGEST_STEM = 29  # EPANET's ids hold 31 bytes
+_LONGEST_STEM = 28  # EPANET's ids hold 31 bytes, but 2.3 reads past the end of one that fills them
 _LONGEST_COMMENT = 200  # characters, since its lines hold 1,024 bytes
 
 

@@ -50,5 +50,7 @@ def test_epanet_runs_the_exported_pump_at_the_fitted_flow_and_power(demo, tmp_pa
 def test_odd_names_load_in_epanet_and_a_station_with_no_curve_has_no_file(awkward, tmp_path):
     (path,) = (awkward / "reports" / "epanet").iterdir()
     assert path == awkward / "reports" / file_names.epanet_curves(ODD_ID)
-    found = pumped(tmp_path, path.read_text(encoding="utf-8"), "LPS", 47)
+    curves = path.read_text(encoding="utf-8")
+    assert max(map(len, re.findall(r"(?m)^[^;\s]+", curves))) == 30
+    found = pumped(tmp_path, curves, "LPS", 47)
     assert found == pytest.approx(stored(awkward, ODD_ID, 47), rel=0.004)
