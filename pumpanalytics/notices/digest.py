@@ -165,8 +165,10 @@ def _new_findings(stations: Sequence[StationResults], told: Told) -> list[str]:
                     -(row["yearly_kwh"] or 0),
                     -row["until"].toordinal(),
                 )
-                dated = join([say("{day:day}", day=row["since"]), row["message"]], " · ")
-                ranked.append((rank, about(station, dated if row["kind"] in DATA_KINDS else row["message"])))
+                message = row["message"]
+                if row["kind"] in DATA_KINDS:  # their own words give no date
+                    message = join([say("{day:day}", day=row["since"]), message], " · ")
+                ranked.append((rank, about(station, message)))
     return [line for _, line in sorted(ranked, key=lambda entry: entry[0])]
 
 

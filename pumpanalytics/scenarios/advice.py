@@ -7,6 +7,7 @@ from typing import Literal
 from pumpanalytics.findings import Refusal
 from pumpanalytics.rounding import supported, two_figures
 from pumpanalytics.scenarios.model import StationModel
+from pumpanalytics.scenarios.notes import CATALOGUE_DISAGREES
 from pumpanalytics.scenarios.options import LEAST_DAYS, Option, ranked
 from pumpanalytics.text import Text, join, say
 from pumpanalytics.workspace import Station
@@ -32,8 +33,7 @@ def advise(
     if model is None or (refusals and not options):
         return Advice("measure", say("No saving can be predicted yet."), refusals[0].reason)
     if model.mismatches:
-        message = say("The log and the catalogue disagree. Settle that before relying on any saving.")
-        return Advice("measure", message, model.mismatches[0])
+        return Advice("measure", CATALOGUE_DISAGREES, model.mismatches[0])
     if model.days < LEAST_DAYS:
         message = say("The log is too short to say what a year would save. Log a week of normal running.")
         return Advice("measure", message)

@@ -14,6 +14,8 @@ from pumpanalytics.text import Text, join, say
 from pumpanalytics.units import Dimension
 from pumpanalytics.workspace.scenario import Scenario
 
+CATALOGUE_DISAGREES = say("The log and the catalogue disagree. Settle that before relying on any saving.")
+
 _WORTH_SAYING = 0.02  # of the running time
 _HABIT_WORTH_SAYING = 0.005
 _MUCH_EXTRAPOLATED = 0.25
@@ -90,7 +92,7 @@ def station_assumptions(model: StationModel, scenarios: Sequence[Scenario]) -> I
 
 def notes_on(model: StationModel, scenario: Scenario, run: Simulation, extrapolated: float) -> Iterator[Text]:
     if model.mismatches:
-        yield say("The log and the catalogue disagree. Settle that before relying on any saving.")
+        yield CATALOGUE_DISAGREES
     if not scenario.drives and gaining_drives(model.plant, scenario):
         yield say("No drives are named, so every pump is taken to gain one.")
     if (model.plant.driven & ~run.site.plant.driven).any():

@@ -43,10 +43,12 @@ def predict(model: StationModel, scenario: Scenario) -> Prediction:
 
     saved, low, high = interval(priced=False)
     energy = accounts.energy_parts_kwh(model, best)
-    cube_law = model.baseline_kwh - accounts.cube_law_kwh(model, best) - energy["standby"] - energy["unmet"]
+    cube_law = None
+    if scenario.trim or gaining_drives(model.plant, scenario):  # what vendors sell by that law
+        claimed_kwh = accounts.cube_law_kwh(model, best)
+        cube_law = model.baseline_kwh - claimed_kwh - energy["standby"] - energy["unmet"]
     habit_kwh = habit * model.factor * float(best.total(best.input_kw)[0])
     energy["pump"] += habit_kwh
-    sold_by_the_cube_law = scenario.trim or gaining_drives(model.plant, scenario)
     return Prediction(
         days=model.days,
         baseline_kwh=model.baseline_kwh,
@@ -56,7 +58,7 @@ def predict(model: StationModel, scenario: Scenario) -> Prediction:
         saved_cost=None if model.station.tariff.price_per_kwh is None else interval(priced=True),
         volume_m3=model.volume_m3,
         unmet_m3=float(asked.total(asked.unmet_m3h)[0]),
-        cube_law_kwh=cube_law if sold_by_the_cube_law else None,
+        cube_law_kwh=cube_law,
         extrapolated_share=extrapolated,
         mean_speed=accounts.mean_speed(best),
         energy_kwh=energy,

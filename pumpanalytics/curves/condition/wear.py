@@ -137,10 +137,9 @@ def _finding(signals: Signals, condition: PumpCondition, episode: Bools, latest:
     ]
     # Where power is not logged, lost head is taken as lost efficiency.
     kwh = latest.yearly_kwh(condition.index) * (1 - (efficiency or head)[0])
+    # With levels and no declared pump, the whole head that the loss is a share of is unknown.
     if not ongoing or not kwh > 0 or (net and condition.estimate.nameplate is None):
-        kwh = (
-            np.nan
-        )  # with levels and no declared pump, the whole head that the loss is a share of is unknown
+        kwh = np.nan
     sentences += [*latest.yearly_waste(kwh), _advice(ongoing, net, names[0] == "head_vs_catalogue")]
     since, until = span_of(signals, condition.rows[episode[condition.window]])
     kind = "lost_capacity" if net else "wear"
