@@ -15,6 +15,7 @@ from pumpanalytics.signals.counters import counter_rate
 from pumpanalytics.signals.declarations import check_labels, check_sizes, reject_misdeclared
 from pumpanalytics.signals.events import Spans, gather
 from pumpanalytics.signals.faults import fault_spans
+from pumpanalytics.signals.few_digits import rounding_doubts
 from pumpanalytics.signals.grid import choose_grid
 from pumpanalytics.signals.level_flow import with_wet_well
 from pumpanalytics.signals.plausibility import check_efficiency
@@ -44,7 +45,8 @@ def build_signals(station: Station, readings: Readings) -> tuple[Signals, StageO
     columns = Columns(station, traces, choose_grid(traces, station))
     calendar = calendar_of(columns.grid)
     assembly = _cross_check(columns, calendar, trouble)
-    signals, well, unmeasured = with_wet_well(replace(assembly.signals, flags=flags_of(columns)), columns)
+    marked = replace(assembly.signals, flags=flags_of(columns), rounding=rounding_doubts(columns, calendar))
+    signals, well, unmeasured = with_wet_well(marked, columns)
     quality = quality_output(columns, assembly, calendar)
 
     events = gather([*fault_spans(columns, assembly), *trouble.spans, *unmeasured], columns.grid.step_us)

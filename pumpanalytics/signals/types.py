@@ -27,6 +27,14 @@ def is_logged(values: Floats) -> bool:
 
 
 @dataclass(frozen=True)
+class RoundingDoubt:
+    """How far a period's volume and energy may be off for want of digits in the log, as shares."""
+
+    flow: float = 0.0
+    power: float = 0.0
+
+
+@dataclass(frozen=True)
 class PumpSignals:
     """With one pump, the station's flow and power are also the pump's."""
 
@@ -63,6 +71,7 @@ class Signals:
     flow_estimated: bool = False  # from the wet well's level, not metered
     # True where a check rejected a reading, keyed "<check>:<pump or station>:<role>".
     flags: Mapping[str, Bools] = field(default_factory=dict)
+    rounding: Mapping[Period, RoundingDoubt] = field(default_factory=dict)  # where there is a retrofit
 
     def __len__(self) -> int:
         return len(self.time)

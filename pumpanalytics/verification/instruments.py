@@ -1,4 +1,4 @@
-"""What the instruments' declared accuracies add to the interval.
+"""What the instruments' declared accuracies, and the rounding of their readings, add to the interval.
 
 An accuracy is taken as a 90% bound on an error that lasts through a period. The two periods' errors are
 taken as independent: a drive moves the load and adds harmonics, so they need not cancel.
@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pumpanalytics.physics.arrays import Floats
-from pumpanalytics.signals.types import Signals
+from pumpanalytics.signals.types import RoundingDoubt, Signals
 from pumpanalytics.verification.days import adjustment_kwh
 from pumpanalytics.verification.regression import Fit
 from pumpanalytics.verification.types import Days
@@ -19,6 +19,7 @@ from pumpanalytics.workspace.retrofit import Adjustment
 _POWER_FROM_CURRENT = 0.1  # the power factor is assumed, and a drive changes it
 _DRIVE_LOSS = 0.5  # of a loss that is read from a table of typical drives
 _BOTH_PERIODS = np.sqrt(2)
+_UNROUNDED = RoundingDoubt()
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Accuracies:
     lift: float = 0.0
     adjustments: tuple[Adjustment, ...] = ()
     power_from_current: bool = False
+    rounding_before: RoundingDoubt = _UNROUNDED
+    rounding_after: RoundingDoubt = _UNROUNDED
 
 
 def declared_accuracies(station: Station, signals: Signals) -> Accuracies:
@@ -48,19 +51,28 @@ def declared_accuracies(station: Station, signals: Signals) -> Accuracies:
         lift=worst("suction_pressure", "suction_level", "delivery_level"),
         adjustments=station.retrofit.adjustments if station.retrofit else (),
         power_from_current=from_current,
+        rounding_before=signals.rounding.get("baseline", _UNROUNDED),
+        rounding_after=signals.rounding.get("reporting", _UNROUNDED),
     )
 
 
 def instrument_errors(accuracies: Accuracies, fit: Fit, days: Days) -> dict[str, Floats]:
     """Each reporting day's share of each part that is not zero, in kWh."""
     duty, model_kwh = days.duty, fit.predict_kwh(days.duty)
+
+    def by_flow_kwh(share: float) -> Floats:
+        return fit.predict_kwh(replace(duty, bin_flow_m3h=duty.bin_flow_m3h * (1 + share))) - model_kwh
+
     errors = {
         "power_meter": accuracies.power * np.hypot(model_kwh, days.actual_kwh),
         "drive_loss": _DRIVE_LOSS * days.unmetered_kwh / days.coverage,
     }
     if accuracies.flow:
-        misread = replace(duty, bin_flow_m3h=duty.bin_flow_m3h * (1 + accuracies.flow))
-        errors["flow_meter"] = _BOTH_PERIODS * (fit.predict_kwh(misread) - model_kwh)
+        errors["flow_meter"] = _BOTH_PERIODS * by_flow_kwh(accuracies.flow)
+    before, after = accuracies.rounding_before, accuracies.rounding_after
+    rounded_kwh = [before.power * model_kwh, after.power * days.actual_kwh]
+    rounded_kwh += [by_flow_kwh(share) for share in (before.flow, after.flow) if share]
+    errors["rounding"] = np.linalg.norm(rounded_kwh, axis=0)
     if accuracies.lift and fit.candidate.uses_lift:
         misread = replace(duty, lift_m=duty.lift_m * (1 + accuracies.lift))
         errors["lift_gauge"] = _BOTH_PERIODS * (fit.predict_kwh(misread) - model_kwh)

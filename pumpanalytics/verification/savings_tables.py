@@ -21,6 +21,7 @@ _PARTS = {
     "power_meter": say("The accuracy of the power measurement, in both periods."),
     "flow_meter": say("The accuracy of the flow measurement, in both periods."),
     "lift_gauge": say("The accuracy of the level or pressure that gives the static lift, in both periods."),
+    "rounding": say("A steady power or flow is rounded the same way each time. Log it with one more digit."),
     "drive_loss": say("The drive's loss is modelled, since the meter lies after it."),
     "adjustments": say("The accuracy of the declared adjustments."),
 }

@@ -67,7 +67,8 @@ CREATE TABLE baseline_terms (
 CREATE TABLE verification_regressors (station TEXT, period TEXT, day DATE, term TEXT, value DOUBLE);
 
 -- What the measured saving's interval is made of: its half-width is the root of the sum of these squared.
--- part: baseline_model, reporting_days, extrapolation, power_meter, flow_meter, lift_gauge, drive_loss or adjustments.
+-- part: baseline_model, reporting_days, extrapolation, power_meter, flow_meter, lift_gauge, rounding, drive_loss or
+-- adjustments.
 CREATE TABLE savings_uncertainty (station TEXT, part TEXT, half_width_kwh DOUBLE, description TEXT);
 
 -- Energy used each usable reporting day: with no retrofit, as metered, and as planned.
