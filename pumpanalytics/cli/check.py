@@ -19,5 +19,7 @@ def check(workspace: WorkspacePath, out: OutPath = None, station: StationIds = N
         checkup = check_station(opened, station_id, folder.readings(station_id))
         show("\n".join(describe(station_id, checkup)) + "\n")
         faulty += [station_id] * bool(checkup.mistakes)
+    for warning in opened.spelling_warnings(station_ids):
+        show(f"Warning: {warning}")
     show(f"To be mended: {', '.join(faulty)}." if faulty else "Ready to run.")
     raise typer.Exit(int(bool(faulty)))

@@ -121,6 +121,7 @@ class Run:
         pages = Pages(drafts, settings, kept | {record.station: record for record in records})
         undrawn = pages.draw(self.workers, self.progress)
         warnings = [*publish_results(drafts), *pages.publish(), *undrawn.values()]
+        warnings += self.workspace.spelling_warnings(self.plan.stations)
 
         troubled = {outcome.station_id for outcome in outcomes if _status(outcome) != "ok"} | undrawn.keys()
         return RunSummary(

@@ -1,6 +1,6 @@
 """A workspace folder: its shared settings and its station files."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from pumpanalytics.errors import StationError, WorkspaceError
 from pumpanalytics.spelling import suggest
 from pumpanalytics.workspace.settings import Settings
 from pumpanalytics.workspace.station import Station
-from pumpanalytics.workspace.toml_file import read_toml, validate
+from pumpanalytics.workspace.toml_file import doubtful_spelling, read_toml, validate
 
 SETTINGS_FILE = "workspace.toml"
 
@@ -47,6 +47,11 @@ class Workspace:
 
     def validated_station(self, written: dict[str, Any]) -> Station:
         return validate(Station, written, self._shown(written["id"]), StationError)
+
+    def spelling_warnings(self, station_ids: Iterable[str]) -> list[str]:
+        """One for each of their files, and for `workspace.toml`, whose encoding had to be guessed."""
+        names = [SETTINGS_FILE, *map(self._shown, station_ids)]
+        return [warning for name in names if (warning := doubtful_spelling(self.root / name, name))]
 
     def _shown(self, station_id: str) -> str:
         return self.station_files[station_id].relative_to(self.root).as_posix()

@@ -16,6 +16,7 @@ from pumpanalytics.workspace.fields import Table
 T = TypeVar("T", bound=Table)
 
 _LARGEST_BYTES = 1 << 20
+_MOST_QUOTED = 3
 _STRING = r"\"(?:[^\"\\]|\\.)*\"|'[^']*'"
 # Slips that have one meaning, mended only outside strings and only on a line that TOML refuses.
 _MENDS = (
@@ -73,13 +74,34 @@ def read_toml(path: Path, shown_as: str, error_type: type[PumpAnalyticsError]) -
             lines[number - 1] = mended
 
 
-def _decoded(content: bytes) -> str:
-    if marked := marked_encoding(content):
-        return content.decode(marked, errors="replace")
+def doubtful_spelling(path: Path, shown_as: str) -> str | None:
+    """A warning where a value's letters rest on a guess. A few words cannot settle a code page."""
     try:
-        return content.decode()
+        content = path.read_bytes()
+    except OSError:
+        return None
+    if (guess := _guessed_encoding(content)) is None:
+        return None
+    pieces = re.findall(f"#.*|{_STRING}", content.decode(guess, errors="replace"))
+    if not (values := [piece for piece in pieces if piece[0] != "#" and not piece.isascii()]):
+        return None
+    return (
+        f"{shown_as} does not say how its letters are encoded. Read as {guess}, it has "
+        f"{', '.join(values[:_MOST_QUOTED])}. Save it as UTF-8 to be sure of them."
+    )
+
+
+def _decoded(content: bytes) -> str:
+    return content.decode(marked_encoding(content) or _guessed_encoding(content) or "utf-8", errors="replace")
+
+
+def _guessed_encoding(content: bytes) -> str | None:
+    """None where the content itself shows it."""
+    try:
+        content.decode()
     except UnicodeDecodeError:
-        return content.decode(guess_encoding(content), errors="replace")
+        return None if marked_encoding(content) else guess_encoding(content)
+    return None
 
 
 def _mended(line: str) -> str:

@@ -1,6 +1,7 @@
 import pytest
 
 from pumpanalytics.errors import StationError, WorkspaceError
+from pumpanalytics.pipeline import run_workspace
 from pumpanalytics.workspace import open_workspace
 
 CLEAN = """name = "Насосна станція Північна"
@@ -48,6 +49,19 @@ def station(folder, content, shared=""):
 )
 def test_a_file_as_people_save_it_gives_the_same_station(tmp_path, saved):
     assert station(tmp_path, saved) == station(tmp_path, CLEAN)
+
+
+@pytest.mark.parametrize(
+    ("name", "code_page"), [("北区泵站", "gbk"), ("Říčany", "cp1250"), ("Süd", "cp1252")]
+)
+def test_a_name_in_a_guessed_code_page_is_shown_as_it_was_read(tmp_path, name, code_page):
+    keys = f'name = "{name}"\n'
+    read = station(tmp_path, keys.encode(code_page)).name
+    (warning,) = run_workspace(tmp_path, workers=1).warnings
+    assert all(words in warning for words in ("stations/north.toml", f'"{read}"', "UTF-8"))
+    for certain in (keys.encode(), keys.encode("utf-16"), f'name = "N"  # "{name}"'.encode(code_page)):
+        station(tmp_path, certain)
+        assert open_workspace(tmp_path).spelling_warnings(["north"]) == []
 
 
 @pytest.mark.parametrize(
