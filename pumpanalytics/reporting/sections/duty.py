@@ -18,6 +18,10 @@ def duty_section(station: StationResults) -> Section:
         return Section("duty", say("Duty"), [])
     flows = {name: duty[f"{name}_flow_m3h"] for name in ("least", "mean", "peak")}
     if duty["flow_basis"] == "pumped":
+        # The page's first sentence gives the log's mean, from which the duration curve's differs a little.
+        period = "baseline" if station.row("station_summary", period="reporting") else "all"
+        logged = station.row("station_summary", period=period)
+        flows["mean"] = (logged and logged["mean_flow_m3h"]) or flows["mean"]
         words = [
             say("The pumped flow runs from {least:flow} to {peak:flow}, with a mean of {mean:flow}.", **flows)
         ]
