@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import atexit
 import gc
 import sys
 
@@ -35,6 +36,7 @@ def _describe(
 def main() -> None:
     """Exit status: 0 done, 1 a station failed or lost a file, 2 the call or the workspace is wrong."""
     gc.set_threshold(50_000)  # by default, the collector searches the libraries over and over as they load
+    atexit.register(gc.freeze)  # and again as the process ends
     try:
         app(prog_name="pumpanalytics")
     except PumpAnalyticsError as error:

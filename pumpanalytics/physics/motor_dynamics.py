@@ -114,7 +114,8 @@ class TwoAxisMotor:
             return [0.0] * (2 + 2 * len(circuit.cages))
         flux = float(circuit.supplied(*supply, speed).flux)
         cages = [-1j * slip * flux / (cage.resistance + 1j * slip * cage.reactance) for cage in circuit.cages]
-        stator = flux * self._core_admittance(flux, supply.frequency) - sum(cages)
+        core = complex(circuit.susceptance(flux), circuit.iron_conductance(supply.frequency))
+        stator = flux * core - sum(cages)
         fluxes = [flux + x * current for x, current in zip(self._reactances, [stator, *cages], strict=True)]
         voltage = circuit.series_resistance(supply.frequency) * stator + 1j * supply.frequency * fluxes[0]
         turned = [each * abs(voltage) / voltage for each in fluxes]  # the supply lies on the real axis
@@ -162,14 +163,11 @@ class TwoAxisMotor:
     def _reactances(self) -> list[float]:
         return [self.circuit.stator_reactance, *(cage.reactance for cage in self.circuit.cages)]
 
-    def _core_admittance(self, flux: float, frequency: float) -> complex:
-        return complex(self.circuit.susceptance(flux), self.circuit.iron_conductance(frequency))
-
     def _air_gap_flux(self, fluxes: list[complex], frequency: float) -> complex:
         """The flux at which the windings' currents add up to the core's. Saturation moves it little."""
         drive = sum(flux / x for flux, x in zip(fluxes, self._reactances, strict=True))
         leakage = sum(1 / x for x in self._reactances)
-        flux = 0j
+        flux, fixed = 0j, complex(leakage, self.circuit.iron_conductance(frequency))
         for _ in range(5):
-            flux = drive / (leakage + self._core_admittance(min(abs(flux), _GREATEST_FLUX), frequency))
+            flux = drive / (fixed + self.circuit.susceptance(min(abs(flux), _GREATEST_FLUX)))
         return flux
