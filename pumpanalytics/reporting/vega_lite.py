@@ -4,8 +4,10 @@ Users' text goes only into data values and axis titles, never into a field's nam
 Legends are drawn by the page, where they can wrap. Times are wall-clock times, drawn as if in UTC.
 """
 
+import json
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from typing import Any, TypeAlias
 
@@ -42,7 +44,9 @@ def chart_spec(chart: Chart, voice: ReportVoice, height_px: int) -> Spec:
     """The spec, as wide as its container. `usermeta` holds the titles of the tooltips' lines."""
     drawn = _plot(chart, voice, height_px) if isinstance(chart, Plot) else _bars(chart, voice)
     zoomed = {"encodings": ["x", "y"] if isinstance(chart, Plot) and not chart.x.is_time else ["x"]}
-    drawn["layer"][0]["params"] = [{"name": "zoom", "select": _ZOOM | zoomed, "bind": "scales"}]
+    first = drawn["layer"][0]
+    first = first["layer"][0] if "layer" in first else first  # a layer of layers drops its params in silence
+    first["params"] = [{"name": "zoom", "select": _ZOOM | zoomed, "bind": "scales"}]
     return drawn | {
         "width": "container",
         "autosize": {"type": "fit-x", "contains": "padding"},
@@ -71,7 +75,9 @@ def _plot(plot: Plot, voice: ReportVoice, height_px: int) -> Spec:
     y["axis"] |= {"tickCount": 5, "labelFlush": True}
     if plot.y_limits:
         y["scale"] |= {"domain": _shown(plot.y_limits, plot.y, voice), "nice": True}
-    layers = [layer for series in plot.drawn for layer in _series(series, plot, voice)]
+    # Bands lie beneath, where they hide no line's tooltips.
+    stacked = sorted(plot.drawn, key=lambda series: not isinstance(series, Band))
+    layers = [layer for series in stacked for layer in _series(series, plot, voice)]
     titles = {"x": voice.title(plot.x), "y": voice.title(plot.y), "y2": voice(say("up to"))}
     encoding = {"x": {"field": "x", **x}, "y": {"field": "y", **y}}
     return {"height": height_px, "encoding": encoding, "layer": layers, "usermeta": titles}
@@ -83,13 +89,25 @@ def _series(series: Series, plot: Plot, voice: ReportVoice) -> list[Spec]:
         k: _shown(v, plot.y, voice) for k, v in heights.items()
     }
     tips = [{"field": "name"}, _tip("x", plot.x, voice), *(_tip(key, plot.y, voice) for key in heights)]
-    name = " ".join(voice(part) for part in (series.name, getattr(series, "label", "")) if part)
-    # Columns take a third of the room of rows.
-    data = {"data": {"values": [{"name": name, **columns}]}, "transform": [{"flatten": list(columns)}]}
+    words = [
+        series.name or (say("90% interval") if isinstance(series, Band) else ""),
+        getattr(series, "label", ""),
+    ]
+    name = " ".join(voice(part) for part in words if part)
+    steps: list[Spec] = [{"flatten": list(columns)}]  # columns take a third of the room of rows
+    if plot.x.is_time:
+        pattern = json.dumps(voice.time_patterns[plot.x.kind])
+        steps.append({"calculate": f"utcFormat(datum.x, {pattern})", "as": "when"})
+    data = {"data": {"values": [{"name": name, **columns}]}, "transform": steps}
     mark = {"color": series.colour, "clip": True}
     if isinstance(series, Band):
-        mark |= {"type": "area", "opacity": 0.2}
-        return [data | {"mark": mark, "encoding": {"y2": {"field": "y2"}, "tooltip": tips}}]
+        # An area has one tooltip, that of its first point, so unseen rules carry them.
+        rules = {
+            "mark": mark | {"type": "rule", "strokeWidth": 8, "opacity": 0},
+            "encoding": {"tooltip": tips},
+        }
+        layers = [{"mark": mark | {"type": "area", "opacity": 0.2}}, rules]
+        return [data | {"encoding": {"y2": {"field": "y2"}}, "layer": layers}]
     if isinstance(series, Points):
         cloud = {"type": "circle", "size": 16, "opacity": 0.35 if len(series.x) > 60 else 0.75}
         marked = {"type": "point", "shape": "diamond", "filled": True, "size": 110, "opacity": 1}
@@ -147,7 +165,7 @@ def _bars(chart: Bars, voice: ReportVoice) -> Spec:
         "data": {"values": rows},
         "encoding": {"y": {"field": "row", "type": "ordinal", "axis": None, "scale": {"paddingInner": 0}}},
         "layer": layers,
-        "usermeta": {"marker": voice(chart.marker_name)},
+        "usermeta": {"marker": voice.title(replace(chart.x, title=chart.marker_name))},
     }
 
 
@@ -197,8 +215,7 @@ def _position(measure: Measure, voice: ReportVoice) -> Spec:
 
 def _tip(field: str, measure: Measure, voice: ReportVoice) -> Spec:
     if measure.is_time:
-        pattern = voice.time_patterns[measure.kind]
-        return {"field": field, "type": "temporal", "format": pattern, "formatType": "utc"}
+        return {"field": "when", "title": field}
     return {"field": field, "type": "quantitative", "format": f",.{measure.digits}~r"}
 
 

@@ -1,5 +1,6 @@
 """A small simulated workspace, and ways to compare what runs make of it."""
 
+import hashlib
 import shutil
 from datetime import date, timedelta
 
@@ -31,6 +32,7 @@ baseline = [2025-01-06, 2025-03-09]
 reporting = [2025-03-10]
 """
 _OF_THE_RUN = ("run_id", "recorded", "results_at")
+_READ = {}
 
 
 def booster_log(days, first_day=FIRST_DAY, seed=0, **options):
@@ -61,8 +63,15 @@ def copy_of(folder, to):
 
 
 def tables(out, file="results.duckdb"):
-    """Every published table, without what names or dates a run."""
-    with duckdb.connect(out / file, read_only=True) as db:
+    """Every published table, without what names or dates a run. Files with the same bytes are read once."""
+    digest = hashlib.sha256((out / file).read_bytes()).digest()
+    if digest not in _READ:
+        _READ[digest] = _read_tables(out / file)
+    return dict(_READ[digest])
+
+
+def _read_tables(path):
+    with duckdb.connect(path, read_only=True) as db:
         names = [name for (name,) in db.sql("SHOW TABLES").fetchall() if name != "runs"]
         frames = {name: pl.from_arrow(db.table(name).to_arrow_table()) for name in names}
     return {name: frame[[c for c in frame.columns if c not in _OF_THE_RUN]] for name, frame in frames.items()}

@@ -51,6 +51,13 @@ class Api:
         runs = [run for run in self.read("flow_runs") if run["parameters"]["workspace"] == str(workspace)]
         return sorted(runs, key=lambda run: run["expected_start_time"])
 
+    def fired_by_cron(self, workspace):
+        runs = self.flow_runs(workspace)
+        return [run for run in runs if run["auto_scheduled"] and run["state_type"] == "COMPLETED"]
+
+    def pause(self, deployment_id):
+        self._client.post(f"/deployments/{deployment_id}/pause_deployment").raise_for_status()
+
     def of_run(self, kind, flow_run):
         return self.read(kind, flow_runs={"id": {"any_": [flow_run["id"]]}})
 
@@ -111,6 +118,9 @@ def scheduled(first_night, tmp_path_factory):
 
 @pytest.fixture
 def api(scheduled):
+    """Once the cron has fired twice, further runs would only slow a slow machine."""
+    if len(fired := scheduled.api.fired_by_cron(scheduled.folder)) >= 2:
+        scheduled.api.pause(fired[0]["deployment_id"])
     return scheduled.api
 
 
@@ -257,12 +267,7 @@ def test_after_a_hard_kill_the_schedule_catches_up_and_its_cron_fires_twice(
 ):
     assert_same_tables(scheduled.after_kill, tables(first_night))
     assert "starts now" in scheduled.log.read_text()
-
-    def fired():
-        runs = scheduled.api.flow_runs(scheduled.folder)
-        return [run for run in runs if run["auto_scheduled"] and run["state_type"] == "COMPLETED"]
-
-    wait_for(lambda: len(fired()) >= 2, pause_s=1)
+    wait_for(lambda: len(scheduled.api.fired_by_cron(scheduled.folder)) >= 2, pause_s=1)
     states = [run["state_type"] for run in scheduled.api.flow_runs(scheduled.folder)]
     assert (states.count("CRASHED"), states.count("FAILED")) == (1, 0)
     assert len(query(scheduled.folder, "FROM runs")) >= 4  # the first night, the catch-up and two by cron

@@ -24,6 +24,14 @@ class Visit:
                 .filter(mark => mark.getBBox().width > 0 && mark.getAttribute("opacity") !== "0").length)""",
         )
 
+    def tooltips_by_chart(self):
+        """What each mark's tooltip would say, line by line."""
+        return self.page.eval_on_selector_all(
+            ".chart",
+            """charts => charts.map(chart => [...chart.querySelectorAll(".role-mark > *")]
+                .flatMap(mark => Object.values(mark.__data__.tooltip ?? {}).map(String)))""",
+        )
+
     def overflows(self):
         return self.page.evaluate("document.documentElement.scrollWidth > innerWidth")
 

@@ -1,8 +1,11 @@
+import re
+from datetime import date
+
 import pytest
 
 from pumpanalytics.reporting.assets import write_assets
 from pumpanalytics.reporting.blocks import Details, Document, Paragraph, Section, Table
-from pumpanalytics.reporting.charts import Plot, Points
+from pumpanalytics.reporting.charts import Band, Line, Plot, Points
 from pumpanalytics.reporting.file_names import station_page
 from pumpanalytics.reporting.measures import FLOW, HEAD, Measure
 from pumpanalytics.reporting.page import render_page
@@ -11,6 +14,14 @@ from tests.reporting.awkward import CURRENCY, NAME, ODD_ID, OPTION, PUMP
 from tests.reporting.browsing import PHONE, visit
 
 pytestmark = pytest.mark.slow
+
+MIDDLE_MARK = """chart => {
+    const boxes = [...chart.querySelectorAll(".role-mark path")].filter(mark => mark.__data__.tooltip)
+        .map(mark => mark.getBoundingClientRect()).filter(box => box.width > 2);
+    const box = boxes[boxes.length >> 1];
+    return [box.x + box.width / 2, box.y + box.height / 2];
+}"""
+TICKS = """chart => [...chart.querySelectorAll(".role-axis-label text")].map(tick => tick.outerHTML).join()"""
 
 
 def shown(browser, folder, *blocks, units="metric"):
@@ -26,9 +37,42 @@ def test_every_chart_of_the_demo_draws_offline_and_fits_a_phone(browser, demo, s
     marks = seen.marks_by_chart()
     assert len(marks) >= 8
     assert all(marks), marks
+    for lines in seen.tooltips_by_chart():
+        assert lines
+        assert not [line for line in lines if re.search("NaN|null|undefined|Invalid", line)]
     assert not seen.overflows()
     assert seen.complaints == []
     seen.page.close()
+
+
+def test_every_chart_of_a_station_answers_the_pointer_and_zooms(browser, demo):
+    page = visit(browser, demo / "reports" / station_page("booster")).page
+    for chart in page.locator(".chart").all():
+        chart.evaluate("chart => chart.scrollIntoView({block: 'center'})")
+        page.mouse.move(0, 0)
+        page.locator("#vg-tooltip-element.visible").wait_for(state="detached")
+        page.mouse.move(*chart.evaluate(MIDDLE_MARK))
+        page.locator("#vg-tooltip-element.visible").wait_for()
+        before = chart.evaluate(TICKS)
+        page.keyboard.down("Control")
+        page.mouse.wheel(0, -300)
+        page.keyboard.up("Control")
+        page.wait_for_function(
+            f"([chart, old]) => ({TICKS})(chart) !== old", arg=[chart.element_handle(), before]
+        )
+    page.close()
+
+
+def test_tooltips_over_time_give_the_day_and_a_bands_range_on_it(browser, tmp_path):
+    days = [date(2025, 3, 1), date(2025, 3, 2), date(2025, 3, 3)]
+    series = [Line("Measured", days, [10, 20, 30]), Band("", days, [5, 11, 25], [15, 29, 35])]
+    page = shown(browser, tmp_path, Plot("Head", Measure("Date", "day"), HEAD, series)).page
+    tooltip = page.locator("#vg-tooltip-element")
+    x, y = page.locator(".chart").evaluate(MIDDLE_MARK)
+    page.mouse.move(x, y)
+    assert tooltip.inner_text().splitlines() == ["Measured", "Date: 2 Mar 2025", "Head (m): 20"]
+    page.mouse.move(x, y + 25)
+    assert tooltip.inner_text().splitlines() == ["90% interval", "Date: 2 Mar 2025", "Head (m): 11 up to 29"]
 
 
 def test_names_stay_text_on_the_pages_and_the_links_between_them_work(browser, awkward):

@@ -6,8 +6,9 @@ document.body.classList.add("drawing");
 function tooltip(titles) {
   return (lines, escape) =>
     Object.entries(lines)
-      .filter(([, value]) => value !== "")
+      .filter(([key, value]) => value !== "" && key !== "y2")
       .map(([key, value]) => {
+        if (key === "y" && "y2" in lines) value = `${value} ${titles.y2} ${lines.y2}`;
         if (key === "name") return `<b>${escape(value)}</b>`;
         return titles[key] ? `${escape(titles[key])}: ${escape(value)}` : escape(value);
       })
