@@ -1,14 +1,18 @@
 """`pumpanalytics check`."""
 
+from contextlib import suppress
+
 import typer
 
 from pumpanalytics.cli.arguments import OutPath, StationIds, WorkspacePath
+from pumpanalytics.errors import StationError
 from pumpanalytics.store.layout import OutputFolder
 
 
 def check(workspace: WorkspacePath, out: OutPath = None, station: StationIds = None) -> None:
     """Show how each log is read and which analyses the data allow. Stores nothing."""
     from pumpanalytics.cli.terminal import show
+    from pumpanalytics.ingest.file_series import overlooked_warnings
     from pumpanalytics.onboarding.checkup import check_station
     from pumpanalytics.onboarding.checkup_text import describe
     from pumpanalytics.workspace import open_workspace
@@ -19,7 +23,10 @@ def check(workspace: WorkspacePath, out: OutPath = None, station: StationIds = N
         checkup = check_station(opened, station_id, folder.readings(station_id))
         show("\n".join(describe(station_id, checkup)) + "\n")
         faulty += [station_id] * bool(checkup.mistakes)
-    for warning in opened.spelling_warnings(station_ids):
+    warnings = opened.spelling_warnings(station_ids)
+    with suppress(StationError):  # a station file that is wrong might name them
+        warnings += overlooked_warnings(map(opened.station, opened.station_files), opened.root)
+    for warning in warnings:
         show(f"Warning: {warning}")
     show(f"To be mended: {', '.join(faulty)}." if faulty else "Ready to run.")
     raise typer.Exit(int(bool(faulty)))

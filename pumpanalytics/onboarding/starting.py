@@ -1,17 +1,17 @@
 """Starting a station in a workspace from its logs."""
 
 import filecmp
-import glob
 import os
 import re
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 from pumpanalytics.errors import WorkspaceError
+from pumpanalytics.ingest.file_series import globs_for
 from pumpanalytics.ingest.files import files_of
 from pumpanalytics.ingest.matching import undated
 from pumpanalytics.onboarding.draft import Draft, LogEntry
@@ -146,29 +146,23 @@ def _entries(
         place = places[file.path]
         return (place.relative_to(root) if place.is_relative_to(root) else place).as_posix()
 
-    loggers: dict[tuple[object, ...], list[SeenFile]] = {}
-    for file in files:
-        kind = file.tables[0].signature if file.tables else file.path
-        loggers.setdefault((kind, _pattern(written(file)), file.open_key, *file.guessed.values()), []).append(
-            file
-        )
-    entries = []
-    for members in loggers.values():
-        names = [written(file) for file in members]
-        pattern = _pattern(names[0])
-        # A fixed day is one file's, so it must not pass to the next export.
-        dated_alike = isinstance({**keys, **members[0].guessed}.get("date"), date)
-        if not dated_alike and set(files_of(LogSource(files=pattern), root)) == set(names):
-            entries.append(LogEntry(pattern, keys, members))
-        else:
-            entries += [LogEntry(name, keys, [file]) for name, file in zip(names, members, strict=True)]
-    return entries
+    def grouped(group: Sequence[SeenFile], reading: int) -> Iterator[LogEntry]:
+        """By the widest reading of their dates that takes in no other logger's file."""
+        loggers: dict[tuple[object, ...], list[SeenFile]] = {}
+        for file in group:
+            kind = file.tables[0].signature if file.tables else file.path
+            pattern = globs_for(written(file))[reading]
+            loggers.setdefault((pattern, kind, file.open_key, *file.guessed.values()), []).append(file)
+        for members in loggers.values():
+            names = [written(file) for file in members]
+            patterns = globs_for(names[0])[reading:]
+            # A fixed day is one file's, so it must not pass to the next export.
+            dated_alike = isinstance({**keys, **members[0].guessed}.get("date"), date)
+            if not dated_alike and set(files_of(LogSource(files=patterns[0]), root)) == set(names):
+                yield LogEntry(patterns[0], keys, members)
+            elif len(patterns) > 1:
+                yield from grouped(members, reading + 1)
+            else:
+                yield from (LogEntry(name, keys, [file]) for name, file in zip(names, members, strict=True))
 
-
-def _pattern(file: str) -> str:
-    """A file's path with its date, if it has one, as a wildcard."""
-    path = PurePosixPath(file)
-    parts = re.split(r"(?<!\d)(?:19|20)\d\d(?:[_.-]?\d\d){0,5}(?!\d)", path.name)
-    if len(parts) == 1:
-        return file
-    return (PurePosixPath(glob.escape(str(path.parent))) / "*".join(map(glob.escape, parts))).as_posix()
+    return list(grouped(files, 0))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from pumpanalytics.ingest.file_series import overlooked_warnings
 from pumpanalytics.pipeline.pages import Pages
 from pumpanalytics.pipeline.plan import Plan, make_plan
 from pumpanalytics.pipeline.stale import mark_stale
@@ -122,6 +123,8 @@ class Run:
         undrawn = pages.draw(self.workers, self.progress)
         warnings = [*publish_results(drafts), *pages.publish(), *undrawn.values()]
         warnings += self.workspace.spelling_warnings(self.plan.stations)
+        if self.plan.stations.keys() == self.workspace.station_files.keys():  # or another might read them
+            warnings += overlooked_warnings(self.plan.stations.values(), self.workspace.root)
 
         troubled = {outcome.station_id for outcome in outcomes if _status(outcome) != "ok"} | undrawn.keys()
         return RunSummary(

@@ -3,7 +3,9 @@
 import pytest
 
 from pumpanalytics.errors import WorkspaceError
+from pumpanalytics.ingest.files import find_logs
 from pumpanalytics.onboarding.starting import start_station
+from pumpanalytics.pipeline import run_workspace
 from pumpanalytics.workspace import open_workspace
 from tests.ingest.logs import text
 from tests.operations.fleet import booster_log
@@ -70,6 +72,49 @@ def test_a_station_of_several_loggers_is_named_after_their_folder(tmp_path):
             (tmp_path / station / f"{logger}.csv").write_text(text())
         start_station(tmp_path / "water", [tmp_path / station])
     assert list(open_workspace(tmp_path / "water").station_files) == ["north", "south"]
+
+
+@pytest.mark.parametrize(
+    ("first", "later"),
+    [
+        ("Report 02-2025", "Report 11-2026"),
+        ("scada_28.02.2025", "scada_01.03.2025"),
+        ("scada_28022025", "scada_01032025"),
+        ("scada 2-28-2025", "scada 3-1-2025"),
+        ("scada_28-02-25", "scada_01-03-25"),
+        ("Elm St March 2025", "Elm St April 2025"),
+        ("Pumpwerk_2025_März", "Pumpwerk_2025_Mai"),
+        ("КНС-2 березень", "КНС-2 квітень"),
+        ("export 2025 Q1", "export 2025 Q2"),
+        ("P1_2025-02-28T06-00", "P1_2025-03-01T07-30"),
+    ],
+)
+def test_the_draft_finds_a_loggers_later_exports(tmp_path, first, later):
+    (tmp_path / f"{first}.csv").write_text(text())
+    start_station(tmp_path / "water", [tmp_path / f"{first}.csv"], station_id="north")
+    for name in (later, f"other {later}"):
+        (tmp_path / f"water/logs/north/{name}.csv").touch()
+    found = find_logs(open_workspace(tmp_path / "water").station("north"), tmp_path / "water")
+    assert {path.stem for path in found} == {first, later}
+
+
+def test_a_loggers_number_is_not_taken_for_a_month(tmp_path):
+    (tmp_path / "meter 01 2025.csv").write_text(text(header="Time,Flow (m3/h),Level (m)"))
+    (tmp_path / "meter 02 2025.csv").write_text(text(header="Time,Power (kW),Current (A)"))
+    draft = start_station(tmp_path / "water", sorted(tmp_path.glob("*.csv")), station_id="n").draft
+    assert [entry.files for entry in draft.entries] == ["logs/n/meter 01 *.csv", "logs/n/meter 02 *.csv"]
+
+
+def test_a_later_export_that_no_station_reads_is_warned_of(tmp_path):
+    for name in ("export (1)", "export (2)"):
+        (tmp_path / f"{name}.csv").write_text(text())
+        start_station(tmp_path, [tmp_path / f"{name}.csv"], station_id=f"s{name[-2]}")
+    (tmp_path / "notes.csv").touch()
+    assert run_workspace(tmp_path, workers=1).warnings == ()
+    (tmp_path / "export (3).csv").write_text(text())
+    (warning,) = run_workspace(tmp_path, workers=1).warnings
+    assert warning.startswith("No station reads export (3).csv in")
+    assert warning in command("check", tmp_path, "--station", "s1").stdout
 
 
 def test_apparent_power_is_not_taken_for_power(tmp_path):
