@@ -7,13 +7,14 @@ import numpy as np
 from pumpanalytics.findings import Finding, Severity
 from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.physics.hydraulics import hydraulic_kw
+from pumpanalytics.rounding import two_figures
 from pumpanalytics.signals.calendar import Calendar
 from pumpanalytics.signals.columns import Column, Columns
 from pumpanalytics.signals.events import Spans, spans_of
 from pumpanalytics.signals.runs import quantile, ratio, stretches
 from pumpanalytics.signals.traces import PRESSURES, Fault
 from pumpanalytics.signals.types import Signals
-from pumpanalytics.signals.unit_mistakes import Duty, Reading, suspects
+from pumpanalytics.signals.unit_mistakes import Duty, Reading, Suspect, suspects
 from pumpanalytics.signals.wording import finding_for, quoted
 from pumpanalytics.text import Text, join, say
 
@@ -24,6 +25,8 @@ _DOUBTFULLY_LOW = 0.25
 _SUCTION_EXPLAINS, _PUMP_EXPLAINS = 1.7, 1.8  # the highest efficiency that each oversight is likely to give
 _FEWEST_STEPS = 6
 _NEARLY_ALL = 0.8  # of the days
+_BESIDE_S = 7 * 86_400
+_USUAL_CHANGE = 1.15  # from one week's median to the next
 
 
 @dataclass(frozen=True)
@@ -138,7 +141,7 @@ class _Check:
         if self._lacks_suction() and 1 < efficiency < _SUCTION_EXPLAINS:
             culprits, causes, episode = self.outlet, [_suction_hint()], np.ones_like(episode)
         else:
-            culprits, causes = self._diagnose(duty, row)
+            culprits, causes = self._changed_alone(duty, row, episode) or self._diagnose(duty, row)
         traces = [column.trace for column in culprits]
         sentences = [_opening(efficiency, duty, impossible=set_aside), *causes]
         if set_aside:
@@ -155,11 +158,43 @@ class _Check:
         by_gauge = any(column.trace.role in PRESSURES for column in self.outlet)
         return by_gauge and not self.inlet and self.columns.station.system.suction_head is None
 
-    def _diagnose(self, duty: Duty, row: int) -> tuple[list[Column], list[Text]]:
-        """The channels that may be wrong, and how."""
+    def _changed_alone(self, duty: Duty, row: int, episode: Bools) -> tuple[list[Column], list[Text]] | None:
+        """Where the days beside an episode are sound, the one quantity that leapt at its edge is to blame."""
+        subject, reach = self.subject, self.columns.grid.steps_in(_BESIDE_S)
+        first, last = np.flatnonzero(episode)[[0, -1]]
+        edge = first if subject.checked[:first].any() else last
+        near = subject.checked & (np.abs(np.arange(len(episode)) - edge) <= reach)
+        inside, beside = near & episode, near & ~episode
+        if min(inside.sum(), beside.sum()) < _FEWEST_STEPS:
+            return None
+        if not 0 < (usual := np.median(self.efficiency[beside])) < 1:
+            return None
+        groups = {"flow_m3h": self.flow, "power_kw": self.power, "head_m": self.outlet + self.inlet}
+        values = {name: getattr(subject, name) for name in groups}
+        factors = {name: np.median(each[inside]) / np.median(each[beside]) for name, each in values.items()}
+        leapt = [name for name, factor in factors.items() if not _as_usual(factor)]
+        if len(leapt) != 1 or leapt[0] == "head_m" or not (culprits := groups[leapt[0]]):
+            return None  # a head has two gauges, which `_diagnose` tells apart
+        readings = [reading for reading in self._readings(duty, row) if reading.quantity == leapt[0]]
+        units = [
+            suspect for suspect in self._suspects(duty, readings) if _as_usual(suspect.efficiency / usual)
+        ]
+        change = say(
+            "{columns} reads about {factor:number} times as much as on the days beside, while the other "
+            "channels read as usual. Check that meter and its scale.",
+            columns=quoted([column.trace for column in culprits]),
+            factor=two_figures(factors[leapt[0]]),
+        )
+        return culprits, [change, *(suspect.sentence() for suspect in units)]
+
+    def _suspects(self, duty: Duty, readings: list[Reading]) -> list[Suspect]:
         station = self.columns.station
         pumps = [pump for pump in station.pumps if self.subject.pump in (pump.id, None)]
-        likely = suspects(duty, self._readings(duty, row), station, pumps)
+        return suspects(duty, readings, station, pumps)
+
+    def _diagnose(self, duty: Duty, row: int) -> tuple[list[Column], list[Text]]:
+        """The channels that may be wrong, and how."""
+        likely = self._suspects(duty, self._readings(duty, row))
         if duty.head_m < 0 and not likely and self.inlet and self.outlet:
             return self.outlet + self.inlet, [say("The suction and discharge columns may be swapped.")]
         blamed = {trace.key for suspect in likely for trace in suspect.traces}
@@ -183,6 +218,10 @@ class _Check:
             # Two gauges in one unit are far likelier to share a mistake than to differ.
             groups[2:] = [(self.outlet + self.inlet, "head_m", values[0] - values[1]), *groups[2:]]
         return [Reading([c.trace for c in group], name, value) for group, name, value in groups if group]
+
+
+def _as_usual(factor: float) -> bool:
+    return 1 / _USUAL_CHANGE < factor < _USUAL_CHANGE
 
 
 def _opening(efficiency: float, duty: Duty, impossible: bool) -> Text:

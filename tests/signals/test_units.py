@@ -1,5 +1,7 @@
 """Units, gauges and head; and what is said when a unit is wrong."""
 
+import re
+
 import numpy as np
 import polars as pl
 import pytest
@@ -176,3 +178,18 @@ def test_a_unit_row_that_contradicts_the_station_file():
 def test_a_unit_row_agrees_with_a_scale_that_converts_it():
     log = booster().with_columns(pl.col("power") * 1000)
     assert analyse(log, labels={"power": "W"}, channels={"power": {"scale": 0.001}}).kinds == []
+
+
+@pytest.mark.parametrize(("column", "factor", "sound"), [("power", 0.5, "flow"), ("flow", 3.6, "power")])
+def test_the_meter_that_changed_in_mid_log_is_the_one_that_is_blamed(column, factor, sound):
+    log = booster(days=14).with_columns(pl.col("flow") / 3.6)
+    later = np.arange(len(log)) >= len(log) // 2
+    changed = log.with_columns(pl.col(column) * np.where(later, factor, 1))
+    result = analyse(changed, channels={"flow": {"unit": "l/s"}})
+    (message,) = [finding.message for finding in result.output.findings if finding.kind == "implausible"]
+    assert float(re.search(rf"'{column}' reads about (\S+)", message)[1]) == pytest.approx(factor, rel=0.15)
+    assert f"'{sound}'" not in message
+    assert ("is in m3/h and not l/s" in message) == (column == "flow")
+    usable = {"flow": result.signals.flow_m3h, "power": result.signals.power_kw}
+    assert np.isnan(usable[column][later]).all()
+    assert not np.isnan(usable[sound]).any()
