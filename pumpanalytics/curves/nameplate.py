@@ -12,6 +12,7 @@ from pumpanalytics.physics.hydraulics import WATER_DENSITY_KG_M3, hydraulic_kw
 from pumpanalytics.physics.losses import Drivetrain, Motor, typical_motor_efficiency
 from pumpanalytics.physics.power_curve import AffinityPower
 from pumpanalytics.physics.pump import SARBU_BORZA_EXPONENT, Pump, parabolic_efficiency
+from pumpanalytics.rounding import two_figures
 from pumpanalytics.text import say
 from pumpanalytics.workspace.catalogue import Catalogue
 from pumpanalytics.workspace.pump import PumpSettings
@@ -128,7 +129,7 @@ def drivetrain_of(
             say(
                 "No motor_power is given for {pumps}, so {rating:rating} is assumed.",
                 pumps=settings.id,
-                rating=rating,
+                rating=two_figures(rating),
             )
         )
     if settings.motor_efficiency is None:

@@ -146,7 +146,7 @@ def _say_recommended(limit: Limit, rated_hz: float) -> Text:
         "cooling": say("Any slower, the motor's fan and the pump's bearings would not do their work."),
         "delivery": say("Any slower, a small rise in static head would shut the check valve."),
         "min_flow": say("Any slower, the pump would run below its least continuous flow."),
-        "energy": say("Any slower, each cubic metre would take more energy: stop and start instead."),
+        "energy": say("Any slower, the same water would take more energy: stop and start instead."),
     }
     return say(
         "Set the drive's minimum to {speed:share} ({frequency:.1f}\u00a0Hz). {reason}",

@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections.abc import Iterable
 
-from pumpanalytics.reporting.sections.curves import has_curve
+from pumpanalytics.reporting.sections.curves import has_changed, has_curve
 from pumpanalytics.reporting.station_results import Row, StationResults
 from pumpanalytics.units import Dimension, display_unit, parse_unit
 
@@ -24,7 +24,7 @@ _LONGEST_COMMENT = 200  # characters, since its lines hold 1,024 bytes
 
 
 def curves_text(station: StationResults, flow_unit: str) -> str | None:
-    """Each pump's latest head and efficiency curves at rated speed; None where no pump has any."""
+    """Each pump's curves at rated speed, from its latest period; None where no pump has any."""
     latest = {row["pump"]: row for row in station.rows("pump_curves", period="baseline") if has_curve(row)}
     latest |= {row["pump"]: row for row in station.rows("pump_curves", period="reporting") if has_curve(row)}
     if not latest:
@@ -58,6 +58,8 @@ def _pump_lines(station: StationResults, curve: Row, flow_unit: str) -> list[str
         )
     if curve["net_of_friction"]:
         lines.append(_comment(" Head comes from levels, so it is net of the friction between them."))
+    if has_changed(station, curve["pump"]):
+        lines.append(_comment(" Its head changed during the log. This is the mean of the period."))
     lines.append(_comment(f"PUMP: {about}"))
     heads = _falling((point["flow_m3h"] / m3h, point["head_m"] * head_factor) for point in points)
     lines += [f"{name}-H  {flow:<12.6g}{head:.6g}" for flow, head in heads]

@@ -19,9 +19,9 @@ from pumpanalytics.reporting.blocks import (
 from pumpanalytics.reporting.file_names import station_page
 from pumpanalytics.reporting.labels import VERDICT_TONES, VERDICTS
 from pumpanalytics.reporting.measures import KWH, Measure, amount, in_proportion, span
-from pumpanalytics.reporting.sections.findings import finding_title, needing_attention
-from pumpanalytics.reporting.sections.options import PLANNING_FIGURE, outlay
-from pumpanalytics.reporting.sections.savings import measured, yearly_saving
+from pumpanalytics.reporting.sections.findings import casting_doubt, finding_title, needing_attention
+from pumpanalytics.reporting.sections.options import PAYBACK, PLANNING_FIGURE, outlay, predicted_payback
+from pumpanalytics.reporting.sections.savings import measured, measured_payback, yearly_saving
 from pumpanalytics.reporting.sections.summary import last_logged, present_running
 from pumpanalytics.reporting.station_results import Row, StationResults
 from pumpanalytics.rounding import supported, two_figures
@@ -126,6 +126,12 @@ def _cautions(stations: Sequence[StationResults], retrofits: list[_Entry]) -> li
             kwh=two_figures(-sum(worse)),
         )
         blocks.append(Paragraph(text))
+    if doubted := [
+        each.name for each, row in retrofits if row["verdict"] == "verified" and casting_doubt(each, row)
+    ]:
+        blocks.append(
+            Notice(say("A finding casts doubt on the saving of these stations"), join(doubted, "; "))
+        )
     simulated = [each.name for each in stations if each.simulated]
     if 0 < len(simulated) < sum(each.results_at is not None for each in stations):
         blocks.append(Notice(say("These totals include simulated stations"), join(simulated, "; ")))
@@ -145,7 +151,7 @@ def _retrofits(retrofits: list[_Entry], currency: str | None) -> list[Block]:
         Measure(say("90% interval"), "range", KWH),
         Measure(say("Days"), "count"),
         Measure(say("Of the promise"), "share", digits=2),
-        Measure(say("Payback"), "number", say("years"), digits=2),
+        PAYBACK,
     ]
     rows = []
     for station, row in sorted(
@@ -159,7 +165,7 @@ def _retrofits(retrofits: list[_Entry], currency: str | None) -> list[Block]:
             saving = measured(row)
             cost = _money(in_proportion(row["saved_cost"], *saving), station, currency)
             figures = [cost, supported(*saving), span(*saving[1:])]
-        payback = row["payback_years"] if row["verdict"] == "verified" else None
+        payback = measured_payback(row)
         rows.append(
             [_link(station, "savings"), verdict, *figures, row["days"], row["realisation_rate"], payback]
         )
@@ -177,7 +183,7 @@ def _opportunities(chances: list[_Entry], currency: str | None) -> list[Block]:
         Measure(say("Saving a year"), "energy"),
         Measure(say("90% interval"), "range", KWH),
         Measure(say("Outlay"), "number", currency or ""),
-        Measure(say("Payback"), "number", say("years"), digits=2),
+        PAYBACK,
         Measure(say("Net present value"), "number", currency or "", digits=2),
     ]
     notes = [say("Predicted, not measured. The greatest energy saving comes first.")]
@@ -193,7 +199,7 @@ def _opportunities(chances: list[_Entry], currency: str | None) -> list[Block]:
             row["npv"] and supported(row["npv"], option["npv_low"], option["npv_high"]), station, currency
         )
         price = outlay(option, station.currency if currency is None else "")
-        figures = [cost, supported(*saving), span(*saving[1:]), price, row["payback_years"], npv]
+        figures = [cost, supported(*saving), span(*saving[1:]), price, predicted_payback(option), npv]
         rows.append([_link(station, "options"), row["scenario"], *figures])
         if option["cost_assumed"] and option["investment"]:
             notes[1:] = [PLANNING_FIGURE]

@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass
 
-from pumpanalytics.rounding import supported, two_figures
+from pumpanalytics.rounding import supported
 from pumpanalytics.text import Text, say
 
 MOST_DIGITS = 3  # no plant meter is better than a part in a thousand
 KWH = say("kWh")
 _Z90 = 1.645
+_WHOLE_YEARS_FROM = 10
 
 
 @dataclass(frozen=True)
@@ -87,8 +88,19 @@ def estimate(value: float, low: float | None, high: float | None, unit: str) -> 
     return say("{figure} ({ends})", figure=figure, ends=ends) if ends else figure
 
 
-def years(value: float) -> Text:
-    return say("{count:year|years}", count=two_figures(value))
+def years_span(low: float, high: float | None) -> Text:
+    """A payback's interval, rounded outwards. `high` is None where it may never come.
+
+    >>> years_span(0.87, 1.15), years_span(8.4, 12.2), years_span(2.51, 2.53), years_span(0.52, None)
+    ('0.8 to 1.2', '8 to 13', '2.5 to 2.6', '0.5 or more')
+    """
+    step = 0.1 if (high or low) < _WHOLE_YEARS_FROM else 1
+    shortest = math.floor(low / step) * step
+    if high is None:
+        return say("{low:number} or more", low=shortest)
+    if high == 0:
+        return amount(0, "")
+    return say("{low:number} to {high}", low=shortest, high=amount(math.ceil(high / step) * step, ""))
 
 
 def tonnes(co2_kg: float | None, kwh: float, low: float | None, high: float | None) -> Text | None:

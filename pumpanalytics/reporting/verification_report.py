@@ -19,6 +19,7 @@ from pumpanalytics.reporting.sections.gap import gap_section
 from pumpanalytics.reporting.sections.method import assumptions, files_table
 from pumpanalytics.reporting.sections.quality import channels_table, timeline
 from pumpanalytics.reporting.sections.savings import evidence_blocks, result_blocks
+from pumpanalytics.reporting.sections.sentences import what_was_saved
 from pumpanalytics.reporting.sections.summary import failure_blocks, subtitle
 from pumpanalytics.reporting.station_results import Row, StationResults
 from pumpanalytics.text import say
@@ -29,9 +30,6 @@ _SPELL = (Measure(say("Period")), Measure(say("From"), "day"), Measure(say("To")
 
 def verification_document(station: StationResults, result: Row) -> Document:
     roles = [say("Prepared by"), say("Checked by"), say("Accepted for the utility")]
-    statement = say(
-        "The signatures apply to the result above, as made from the inputs that this report lists."
-    )
     sections = [
         Section("boundary", say("Boundary"), _boundary(result)),
         Section("periods", say("Periods"), _periods(station, result)),
@@ -44,12 +42,25 @@ def verification_document(station: StationResults, result: Row) -> Document:
         Section("findings", say("Findings"), findings_table(_findings(station, result))),
         Section("assumed", say("What was assumed"), [Bullets(assumptions(station))]),
         Section("inputs", say("Inputs and audit trail"), _audit_trail(station, result)),
-        Section("signatures", say("Signatures"), [Paragraph(statement), Signatures(roles)]),
+        Section("signatures", say("Signatures"), [*_attested(station, result), Signatures(roles)]),
     ]
     lead = failure_blocks(station) + result_blocks(station, result)
     return Document(
         station.name, subtitle(station, say("Savings verification")), lead, sections, station.simulated
     )
+
+
+def _attested(station: StationResults, result: Row) -> list[Block]:
+    """The signatures may stand on a page of their own, which must say what they are for."""
+    statement = say(
+        "The signatures apply to the result above, as made from the inputs that this report lists."
+    )
+    inputs = [[say("All input files together"), station.settings["inputs_sha256"]]]
+    return [
+        Facts([(say("Station"), station.name), (VERDICTS[result["verdict"]], what_was_saved(station))]),
+        Table([Measure(say("What")), Measure("SHA-256", "code")], inputs),
+        Paragraph(statement),
+    ]
 
 
 def _boundary(result: Row) -> list[Block]:

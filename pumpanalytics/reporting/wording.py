@@ -118,6 +118,8 @@ def _decimal_places(values: Sequence[Any], measure: Measure, voice: ReportVoice)
     places = measure.digits - 1 - math.floor(math.log10(max(sizes)))
     # A figure must read the same in every table and sentence, whatever its neighbours are.
     whole = all(round(size, places) == float(f"{size:.{measure.digits}g}") for size in sizes)
+    while places > 0 and all(round(size, places - 1) == round(size, places) for size in sizes):
+        places -= 1  # figures that were cut to their interval get no zeros back
     return places if places > 0 and whole else None
 
 

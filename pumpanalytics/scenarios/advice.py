@@ -7,7 +7,7 @@ from typing import Literal
 from pumpanalytics.findings import Refusal
 from pumpanalytics.rounding import supported, two_figures
 from pumpanalytics.scenarios.model import StationModel
-from pumpanalytics.scenarios.notes import CATALOGUE_DISAGREES
+from pumpanalytics.scenarios.notes import CATALOGUE_DISAGREES, on_extrapolation
 from pumpanalytics.scenarios.options import LEAST_DAYS, Option, ranked
 from pumpanalytics.text import Text, join, say
 from pumpanalytics.workspace import Station
@@ -145,6 +145,7 @@ def _behind(option: Option) -> list[Text]:
     ]
     if option.npv[1] < 0:
         sentences.append(say("At the low end of that range it would not pay for itself."))
+    sentences += on_extrapolation(option.prediction.extrapolated_share)
     if not option.prices.declared:
         sentences.append(say("Add price_per_kwh to [tariff] to see the money."))
     if option.model.from_logs and option.model.days < _WEEK_DAYS:

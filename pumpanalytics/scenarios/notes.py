@@ -111,6 +111,10 @@ def notes_on(model: StationModel, scenario: Scenario, run: Simulation, extrapola
             "A trimmed impeller's idle power is taken halfway between the square and the cube of the trim."
         )
     yield from _limits_reached(run)
+    yield from on_extrapolation(extrapolated)
+
+
+def on_extrapolation(extrapolated: float) -> Iterator[Text]:
     if extrapolated >= _MUCH_EXTRAPOLATED:
         yield say(
             "{share:share} of the water is pumped at parts of the curve that have not been measured. "

@@ -22,7 +22,7 @@ from pumpanalytics.verification.estimate import estimate_saving
 from pumpanalytics.verification.exclusions import exclusion_rows
 from pumpanalytics.verification.history import history_output
 from pumpanalytics.verification.measuring import Evidence, measure
-from pumpanalytics.verification.notices import baseline_finding, drive_off_finding
+from pumpanalytics.verification.notices import baseline_finding, drive_off_finding, early_drive_findings
 from pumpanalytics.verification.savings_tables import savings_summary
 from pumpanalytics.verification.verdict import judge
 from pumpanalytics.workspace import Station
@@ -66,6 +66,7 @@ def _verify(
     outcome, unmeasured = evidence.outcome, _unmeasured(retrofit, signals, evidence)
     storage = evidence.storage or station.system.has_storage
     outputs = [_basis(retrofit, signals, evidence), _watch_drives(station, unmeasured, curves, storage)]
+    outputs.append(StageOutput(findings=early_drive_findings(station, periods["baseline"])))
     if isinstance(outcome, Refusal):
         summary |= {"verdict": "insufficient_data", "reason": outcome.reason}
         outputs.append(StageOutput({"verifications": [summary]}, refusals=[outcome]))

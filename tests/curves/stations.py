@@ -90,8 +90,9 @@ class Result:
 
     @property
     def alarms(self):
-        """The findings that blame a pump or a pipe."""
-        return [f for f in self.output.findings if f.kind in ("wear", "lost_capacity", "pipe_resistance")]
+        """The findings that blame a pump, a pipe or a meter."""
+        kinds = ("wear", "lost_capacity", "pipe_resistance", "too_good")
+        return [finding for finding in self.output.findings if finding.kind in kinds]
 
     def findings(self, kind):
         return [finding for finding in self.output.findings if finding.kind == kind]

@@ -235,3 +235,18 @@ def test_a_held_pressure_that_is_rounded_down_is_not_called_wear(wear, kinds):
     truth = truth.select("time", "flow", "suction", "power", "speed", (pl.col("discharge") / 5).round() * 5)
     result = analyse(truth, keys_of(BOOSTER, drive=True), noise=0)
     assert [finding.kind for finding in result.findings("wear")] == kinds
+
+
+@pytest.mark.parametrize(("reads", "kinds"), [(0.85, ["too_good"]), (0.96, [])])
+def test_a_power_meter_that_comes_to_read_low_is_not_taken_for_a_better_pump(reads, kinds):
+    truth = network(TIME).with_columns(pl.col("power") * np.where(elapsed_days(TIME) >= 59, reads, 1))
+    alarms = analyse(truth, keys_of(BOOSTER, with_catalogue=False)).alarms
+    assert [finding.kind for finding in alarms] == kinds
+    assert all("15% less power" in each.message and each.since.month == 3 for each in alarms)
+
+
+def test_an_overhaul_that_gives_back_head_is_not_too_good():
+    truth = network(TIME, wear=0.15 * (elapsed_days(TIME) < 59))
+    result = analyse(truth, keys_of(BOOSTER, with_catalogue=False))
+    assert result.row("pump_condition", month=APRIL)["efficiency_vs_past"] > 1.15
+    assert result.alarms == []

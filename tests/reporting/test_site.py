@@ -12,6 +12,8 @@ from pumpanalytics.demo.instruments import measured
 from pumpanalytics.reporting.file_names import FLEET_PAGE, station_page
 from pumpanalytics.reporting.fleet_page import fleet_document
 from pumpanalytics.reporting.sections.findings import needing_attention
+from pumpanalytics.reporting.sections.savings import savings_section
+from pumpanalytics.reporting.sections.sentences import what_to_do, what_was_saved
 from pumpanalytics.reporting.station_results import FleetResults
 from pumpanalytics.store.layout import OutputFolder
 from pumpanalytics.store.queries import reading
@@ -155,3 +157,47 @@ reporting = [2016-01-05]
     page = tmp_path / "reports" / station_page("old")
     assert "Savings so far" in words(page)
     assert page.stat().st_size < 2_000_000
+
+
+def test_a_payback_and_a_yearly_saving_are_shown_with_their_intervals(demo):
+    stored = query(demo, "FROM verifications WHERE station = 'booster'").row(0, named=True)
+    text = words(demo / "reports" / station_page("booster"))
+    ends = re.search(r"Payback in years ([\d.]+) to ([\d.]+)", text)
+    assert 0 <= stored["payback_low_years"] - float(ends[1]) < 0.1
+    assert 0 <= float(ends[2]) - stored["payback_high_years"] < 0.1
+    assert f"{ends[1]} to {ends[2]}" in words(demo / "reports" / FLEET_PAGE)
+    low_kwh = number_after(r"In a normal year [\d,]+ kWh", text)
+    assert low_kwh == pytest.approx(stored["annual_saved_low_kwh"], rel=0.01)
+
+
+def test_a_finding_that_casts_doubt_on_a_saving_stands_beside_it(demo):
+    def relabelled(table):
+        return table.with_columns(pl.col("kind").replace("drive_off", "too_good"))
+
+    assert len(fleet_lead(demo)) == 1
+    assert "casts doubt" in fleet_lead(demo, findings=relabelled)[1].title
+    with reading(OutputFolder(demo)) as results:
+        (station,) = FleetResults(Edited(results, findings=relabelled), "booster").stations
+        assert what_was_saved(station).endswith("“Too good to be true, pump P1”.")
+        assert savings_section(station).blocks[1].title.startswith("Too good")
+
+
+@pytest.mark.parametrize(
+    ("rule", "advice"), [("baseline_days", "More logging alone"), ("reporting_days", "Keep logging")]
+)
+def test_more_logging_is_advised_only_where_it_helps(demo, rule, advice):
+    changes = {
+        "findings": lambda table: table.clear(),
+        "verifications": lambda table: table.with_columns(
+            verdict=pl.lit("insufficient_data"), measured_kwh=None
+        ),
+        "verification_checks": lambda table: table.with_columns(passed=pl.col("rule") != rule),
+    }
+    with reading(OutputFolder(demo)) as results:
+        assert what_to_do(FleetResults(Edited(results, **changes), "booster").stations[0]).startswith(advice)
+
+
+def test_a_worn_pumps_curve_is_said_to_be_a_mean(demo):
+    assert (
+        words(demo / "reports" / station_page("high-service")).count("A curve is the mean of its period") == 1
+    )

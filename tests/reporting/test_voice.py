@@ -33,7 +33,7 @@ def test_ukrainian_has_its_own_numbers_dates_and_units():
     ("count", "words"), [(1, "1 рік"), (3, "3 роки"), (11, "11 років"), (21, "21 рік"), (1.5, "1,5 року")]
 )
 def test_ukrainian_nouns_decline_with_their_number(count, words):
-    assert spoken(say("{count:year|years}", count=count), "uk") == words
+    assert spoken(say("{n:year|years}", n=count), "uk") == words
 
 
 def test_users_text_is_neither_translated_nor_filled_in():

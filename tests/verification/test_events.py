@@ -121,3 +121,12 @@ def test_drives_are_watched_after_the_reporting_period_and_before_it_has_enough_
     for reporting in ([day(56), day(100)], [day(DAYS - 4)]):
         (finding,) = verify(truth, station({"reporting": reporting})).findings("drive_off")
         assert (finding.since.date(), finding.severity) == (day(DAYS - 3), "action")
+
+
+def test_a_baseline_that_runs_past_the_drives_start_is_told_where_to_end():
+    truth = booster().drop("discharge")
+    late = {"baseline": [day(0), day(69)], "reporting": [day(70)], "drives": ["P1"]}
+    (finding,) = verify(truth, station(late)).findings("drive_in_baseline")
+    assert (finding.since, finding.pump) == (moment(56), "P1")
+    assert not verify(truth, station({"drives": ["P1"]})).findings("drive_in_baseline")
+    assert not verify(truth, station(late, pumps=[{"id": "P1", "drive": True}])).findings("drive_in_baseline")

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from pumpanalytics.curves.condition.too_good import too_good_findings
 from pumpanalytics.curves.condition.trends import Measure, PumpCondition, gauged_beyond_valve
 from pumpanalytics.curves.operation import Operation, known, span_of
 from pumpanalytics.findings import Finding
@@ -36,6 +37,7 @@ def wear_findings(signals: Signals, conditions: Sequence[PumpCondition], latest:
         # With head from levels, each pump that joins in adds friction that would pass for a loss.
         elif not (condition.estimate.net_of_friction and len(signals.pumps) > 1):
             findings += [_finding(signals, condition, episode, latest) for episode in _episodes(condition)]
+            findings += too_good_findings(signals, condition, latest.station)
     return findings
 
 

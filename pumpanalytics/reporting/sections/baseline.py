@@ -9,6 +9,9 @@ from pumpanalytics.rounding import two_figures
 from pumpanalytics.text import say
 
 _DAILY_ENERGY = Measure(say("Energy a day"), "energy")
+_FINER_THAN_SHOWN = 0.01
+# As in the workbook, a model's terms keep the units that it was fitted in.
+_TERM_UNITS = {"h": say("h"), "m3": say("m³"), "(m3/h)2 h": say("(m³/h)² h"), "m3 m": say("m³ m")}
 
 
 def model_blocks(station: StationResults, result: Row) -> list[Block]:
@@ -51,6 +54,9 @@ def uncertainty_blocks(station: StationResults, result: Row) -> list[Block]:
     blocks: list[Block] = [
         Table([Measure(say("Source of error")), Measure(say("90% half-width"), "energy", digits=2)], parts)
     ]
+    if half_width < _FINER_THAN_SHOWN * abs(result["measured_kwh"]):
+        rounded = say("Elsewhere the saving has three digits, and its interval is rounded outwards to match.")
+        blocks.append(Paragraph(rounded, quiet=True))
     if result["ashrae_fsu"] is not None:
         guideline = say(
             "ASHRAE Guideline 14's formula gives ±{width}, a fractional savings uncertainty of {fsu:share}. "
@@ -70,7 +76,13 @@ def _terms(station: StationResults) -> Table:
         Measure(say("Coefficient"), "number", say("kWh for each unit"), digits=6),
     ]
     terms = sorted(station.rows("baseline_terms"), key=lambda row: row["position"])
-    return Table(columns, [[row["description"], row["unit"], row["coefficient"]] for row in terms])
+    return Table(
+        columns,
+        [
+            [row["description"], _TERM_UNITS.get(row["unit"], row["unit"]), row["coefficient"]]
+            for row in terms
+        ],
+    )
 
 
 def _statistics(result: Row) -> Table:

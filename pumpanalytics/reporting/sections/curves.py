@@ -25,6 +25,12 @@ from pumpanalytics.reporting.sections.curve_charts import (
 from pumpanalytics.reporting.station_results import Row, StationResults
 from pumpanalytics.text import join, say
 
+_CHANGED = 0.03
+_MEAN_CURVE = say(
+    "Its head has changed during the log. A curve is the mean of its period; the section Condition has each "
+    "month."
+)
+
 
 def curves_section(station: StationResults) -> Section:
     curves = station.rows("pump_curves")
@@ -45,13 +51,19 @@ def has_curve(curve: Row) -> bool:
     return curve["status"] in ("fitted", "anchored")
 
 
+def has_changed(station: StationResults, pump: str) -> bool:
+    """Whether its head in the latest month is clearly not that of its first weeks."""
+    months = station.frame("pump_condition", pump=pump).sort("month")["head_vs_past"].drop_nulls()
+    return bool(len(months) and abs(months[-1] - 1) >= _CHANGED)
+
+
 def _overview(station: StationResults, curves: list[Row]) -> Table:
     columns = [
         *(Measure(title) for title in (say("Pump"), say("Period"), say("Curve"))),
         Measure(say("Best efficiency"), "share", digits=2),
         Measure(say("Flow at the best point"), "flow"),
         Measure(say("Head at the best point"), "head"),
-        Measure(say("Specific speed"), "number", "3.65 nq", digits=2),
+        Measure(say("Specific speed"), "number", say("3.65 nq"), digits=2),
         Measure(say("Scatter in head"), "share"),
         Measure(say("Scatter in power"), "share"),
     ]
@@ -78,6 +90,7 @@ def _pump_blocks(station: StationResults, pump: str, alone: bool) -> list[Block]
             tone: Tone = "plain" if row["status"] == "no_data" else "warning"
             blocks.append(Notice(dated(CURVE_STATES[row["status"]], station, row), words, tone))
     if found := [row for row in curves if has_curve(row)]:
+        blocks += [Paragraph(_MEAN_CURVE, quiet=True)] * has_changed(station, pump)
         charts = [*(head_chart(station, row, alone) for row in found), efficiency_chart(station, found)]
         if alone or len(found) > 1:  # a large station's page is long enough without each pump's power
             blocks += [Charts(charts[:-1]), Charts([charts[-1], power_chart(station, found)])]

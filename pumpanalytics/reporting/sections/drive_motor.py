@@ -46,7 +46,7 @@ def speed_blocks(station: StationResults, study: Row) -> Iterator[Block]:
         "delivery": say("Delivery, with 5% of speed in hand"),
         "min_flow": say("The pump's least continuous flow"),
         "cooling": say("Cooling and lubrication"),
-        "energy": say("Least energy for each cubic metre"),
+        "energy": say("Least energy for the same water"),
     }
     if limits := station.rows("drive_speed_limits", pump=study["pump"]):
         yield Table(

@@ -36,13 +36,15 @@ def duty_section(station: StationResults) -> Section:
     blocks: list[Block] = [
         Paragraph(join(words)),
         Charts([_duration(station, duty), _specific_energy(station)]),
-        Details(say("Sizing new pumps for this duty"), [_sizing(duty), _choices(station), _gains(station)]),
+        Details(say("Sizing new pumps for this duty"), _new_pumps(station, duty)),
     ]
     return Section("duty", say("Duty"), blocks)
 
 
 def _overruled(station: StationResults, guide: str) -> bool:
     """The guide knows the flow alone, and the replay decides."""
+    if guide == "drive" and all(pump.get("drive") for pump in station.written["pumps"]):
+        return True
     verdicts = ("measure", "change") if guide == "one_pump" else ("measure",)
     return any(row["verdict"] in verdicts for row in station.rows("recommendations"))
 
@@ -80,6 +82,23 @@ def _specific_energy(station: StationResults) -> Plot:
     )
 
 
+def _new_pumps(station: StationResults, duty: Row) -> list[Block]:
+    blocks: list[Block] = [_sizing(duty)]
+    if (choices := _choices(station)).rows:
+        scope = say(
+            "A rough guide for when the pumps are due for renewal: new fixed-speed pumps at one head, each "
+            "at the size that costs least over its life. The cost is that of the pumps alone, so it cannot "
+            "be held against the options."
+        )
+        blocks += [Paragraph(scope), choices]
+    if (gains := _gains(station)).rows:
+        meaning = say(
+            "The most that speed control gains over a valve, as a share of the water's power at full flow:"
+        )
+        blocks += [Paragraph(meaning), gains]
+    return blocks
+
+
 def _sizing(duty: Row) -> Facts:
     def shown(key: str, is_flow: bool = False) -> str | None:
         if duty[key] is None:
@@ -89,11 +108,14 @@ def _sizing(duty: Row) -> Facts:
     unevenness = None if duty["unevenness"] is None else say("{x:number}", x=round(duty["unevenness"], 2))
     return Facts(
         [
-            (say("Unevenness b"), unevenness),
-            (say("Equivalent turndown"), shown("turndown")),
+            (say("Unevenness b (0 is a constant flow)"), unevenness),
+            (say("Turndown (mean flow below the peak)"), shown("turndown")),
             (say("Mean pump efficiency"), shown("mean_efficiency")),
             (say("Efficiency at the best point"), shown("best_efficiency")),
-            (say("Best rated flow for one pump"), shown("best_rated_flow_m3h", is_flow=True)),
+            (
+                say("Most efficient size for one pump, whatever its price"),
+                shown("best_rated_flow_m3h", is_flow=True),
+            ),
             (say("Size of a trimming pump"), shown("trim_pump_m3h", is_flow=True)),
         ]
     )

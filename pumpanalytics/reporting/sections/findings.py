@@ -48,6 +48,21 @@ def needing_attention(station: StationResults) -> list[Row]:
     return sorted(current, key=lambda row: (row["severity"] != "action", -(row["yearly_kwh"] or 0)))
 
 
+def casting_doubt(station: StationResults, result: Row) -> list[Row]:
+    """The findings that a measured saving must be read with. A drive explains a baseline's changes."""
+    if result["measured_kwh"] is None:
+        return []
+    rows = [
+        row
+        for row in station.rows("findings")
+        if row["until"].date() >= result["baseline_first"] and row["since"].date() <= result["reporting_last"]
+    ]
+    early = [row for row in rows if row["since"].date() <= result["baseline_last"]]
+    drives = [row for row in early if row["kind"] == "drive_in_baseline"]
+    changes = [row for row in early if row["kind"] in ("step_change", "baseline_drift")]
+    return [*(row for row in rows if row["kind"] == "too_good"), *(drives or changes)]
+
+
 def data_findings(station: StationResults) -> list[Row]:
     return [row for row in station.rows("findings") if row["kind"] in DATA_KINDS]
 

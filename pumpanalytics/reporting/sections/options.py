@@ -12,7 +12,7 @@ from pumpanalytics.reporting.blocks import (
     Table,
 )
 from pumpanalytics.reporting.charts import BLUE, GREEN, GREY, RED, Bar, BarRow, Bars
-from pumpanalytics.reporting.measures import KWH, Measure, amount, in_proportion, span
+from pumpanalytics.reporting.measures import KWH, Measure, amount, in_proportion, span, years_span
 from pumpanalytics.reporting.sections.energy import PARTS, stacked
 from pumpanalytics.reporting.sections.savings import yearly_saving
 from pumpanalytics.reporting.station_results import Row, StationResults
@@ -22,6 +22,7 @@ from pumpanalytics.text import join, say
 PLANNING_FIGURE = say(
     "An outlay marked * is a planning figure. Get a quotation, and enter it as capital_cost."
 )
+PAYBACK = Measure(say("Payback"), "range", say("years"))
 
 
 def options_section(station: StationResults) -> Section:
@@ -76,7 +77,7 @@ def _money(options: list[Row], advice: Row) -> list[Block]:
         Measure(say("90% interval"), "range", KWH),
         Measure(say("Saving a year"), "number", currency),
         Measure(say("Outlay"), "number", currency),
-        Measure(say("Payback"), "number", say("years"), digits=2),
+        PAYBACK,
         Measure(say("Net present value"), "number", currency, digits=2),
         Measure(say("Rate of return"), "share", digits=2),
         Measure(say("Life-cycle cost"), "number", currency),
@@ -104,12 +105,25 @@ def outlay(option: Row, currency: str = "") -> Ranked | None:
     return Ranked(amount(cost, currency), cost)
 
 
+def predicted_payback(option: Row) -> Ranked | None:
+    """At the two ends of the saving's interval, with the same upkeep."""
+    if (years := option["payback_years"]) is None:
+        return None
+    if not years:
+        return Ranked(years_span(0, 0), 0)
+    upkeep = option["annual_saved_cost"] - option["investment"] / years
+    least, most = (option[f"annual_saved_{end}_cost"] - upkeep for end in ("low", "high"))
+    return Ranked(
+        years_span(option["investment"] / most, option["investment"] / least if least > 0 else None), years
+    )
+
+
 def _money_row(row: Row) -> list[object]:
     saving = yearly_saving(row)
     npv = None if row["npv"] is None else supported(row["npv"], row["npv_low"], row["npv_high"])
     cost = in_proportion(row["annual_saved_cost"], *saving)
-    figures = [supported(*saving), span(*saving[1:]), cost, outlay(row), row["payback_years"], npv]
-    return [row["scenario"], *figures, row["irr"], row["life_cycle_cost"]]
+    figures = [supported(*saving), span(*saving[1:]), cost, outlay(row), predicted_payback(row), npv]
+    return [row["scenario"], *figures, in_proportion(row["irr"], *saving), row["life_cycle_cost"]]
 
 
 def _energy(station: StationResults, options: list[Row]) -> Bars:
@@ -154,11 +168,9 @@ def _refused(options: list[Row]) -> list[Block]:
 
 def _explained(station: StationResults, option: Row) -> list[Block]:
     notes = [row["message"] for row in station.rows("prediction_notes", scenario=option["scenario"])]
-    if option["extrapolated_share"] is not None and option["calibration_error"] is not None:
+    if option["calibration_error"] is not None:
         fit = say(
-            "{share:share} of the water is pumped outside the range that the curves' data cover. The present "
-            "control, replayed in the same way, is within {error:share} of the meter.",
-            share=option["extrapolated_share"],
+            "The present control, replayed in the same way, is within {error:share} of the meter.",
             error=max(abs(option["calibration_error"]), 0.001),
         )
         notes.append(fit)

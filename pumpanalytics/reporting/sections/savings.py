@@ -1,6 +1,16 @@
 """What a retrofit saved: measured, beside what was predicted and promised."""
 
-from pumpanalytics.reporting.blocks import Block, Details, Figure, Figures, Notice, Paragraph, Section, Table
+from pumpanalytics.reporting.blocks import (
+    Block,
+    Details,
+    Figure,
+    Figures,
+    Notice,
+    Paragraph,
+    Ranked,
+    Section,
+    Table,
+)
 from pumpanalytics.reporting.charts import BLUE, GREY, ORANGE, Band, Bar, BarRow, Bars, Line, Plot
 from pumpanalytics.reporting.labels import VERDICT_TONES, VERDICTS
 from pumpanalytics.reporting.measures import (
@@ -10,12 +20,13 @@ from pumpanalytics.reporting.measures import (
     in_proportion,
     span,
     tonnes,
-    years,
+    years_span,
 )
 from pumpanalytics.reporting.sections.calendar import DAY, MONTH, unbroken
+from pumpanalytics.reporting.sections.findings import casting_doubt, finding_title
 from pumpanalytics.reporting.station_results import Row, StationResults
 from pumpanalytics.rounding import supported
-from pumpanalytics.text import say
+from pumpanalytics.text import join, say
 
 
 def savings_section(station: StationResults) -> Section:
@@ -38,7 +49,12 @@ def result_blocks(station: StationResults, result: Row) -> list[Block]:
     verdict = Notice(VERDICTS[result["verdict"]], result["reason"] or "", VERDICT_TONES[result["verdict"]])
     if result["measured_kwh"] is None:
         return [verdict]
-    blocks: list[Block] = [verdict, Figures(_figures(result, station.currency))]
+    blocks: list[Block] = [verdict]
+    blocks += [Notice(finding_title(row), row["message"]) for row in casting_doubt(station, result)]
+    blocks.append(Figures(_figures(result, station.currency)))
+    if result["saved_cost"] is not None and station.written["tariff"].get("bands"):
+        by_hour = say("The money also counts any move of the pumping to dearer or cheaper hours.")
+        blocks.append(Paragraph(by_hour, quiet=True))
     if not station.row("savings_uncertainty", part="power_meter"):
         caveat = say("The range takes the power meter to be exact, since its accuracy is not declared.")
         blocks.append(Paragraph(caveat, quiet=True))
@@ -65,19 +81,30 @@ def _figures(result: Row, currency: str) -> list[Figure]:
     co2 = tonnes(result["saved_co2_kg"], *saving)
     if (cost := result["saved_cost"]) is not None:
         ends = result["saved_cost_low"], result["saved_cost_high"]
-        figures.append(Figure(say("In money"), amount(supported(cost, *ends), currency), co2 or ""))
+        note = join(filter(None, [span(*ends, currency), co2]), " · ")
+        figures.append(Figure(say("In money"), amount(supported(cost, *ends), currency), note))
     elif co2:
         figures.append(Figure(say("Emissions avoided"), co2))
     if result["annual_saved_kwh"] is not None:
         year = yearly_saving(result)
         cost = in_proportion(result["annual_saved_cost"], *year)
-        note = span(*year[1:], KWH) if cost is None else amount(cost, currency)
-        figures.append(Figure(say("In a normal year"), amount(supported(*year), KWH), note or ""))
-    if result["payback_years"] is not None and result["verdict"] == "verified":
+        notes = [span(*year[1:], KWH), None if cost is None else amount(cost, currency)]
+        if result["annual_months"] < 12:
+            notes.append(say("from {count:logged month|logged months}", count=result["annual_months"]))
         figures.append(
-            Figure(say("Payback"), years(result["payback_years"]), _payback_note(result, currency))
+            Figure(say("In a normal year"), amount(supported(*year), KWH), join(filter(None, notes), " · "))
         )
+    if payback := measured_payback(result):
+        figures.append(Figure(say("Payback in years"), payback.text, _payback_note(result, currency)))
     return figures
+
+
+def measured_payback(result: Row) -> Ranked | None:
+    if result["payback_years"] is None or result["verdict"] != "verified":
+        return None
+    return Ranked(
+        years_span(result["payback_low_years"], result["payback_high_years"]), result["payback_years"]
+    )
 
 
 def _payback_note(result: Row, currency: str) -> str:

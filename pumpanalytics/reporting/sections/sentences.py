@@ -3,7 +3,7 @@
 from typing import cast
 
 from pumpanalytics.reporting.measures import KWH, amount, estimate, in_proportion
-from pumpanalytics.reporting.sections.findings import finding_title, needing_attention
+from pumpanalytics.reporting.sections.findings import casting_doubt, finding_title, needing_attention
 from pumpanalytics.reporting.sections.savings import measured
 from pumpanalytics.reporting.station_results import Row, StationResults
 from pumpanalytics.text import join, say
@@ -52,7 +52,7 @@ def what_to_do(station: StationResults) -> str:
     advice = station.row("recommendations")
     urgent = next((row for row in needing_attention(station) if row["severity"] == "action"), None)
     if urgent and advice and advice["verdict"] == "change":
-        return join([advice["message"], say("See also the finding “{title}”.", title=finding_title(urgent))])
+        return join([advice["message"], _see_also(urgent)])
     if urgent:
         return cast(str, urgent["message"])
     if not advice:
@@ -66,8 +66,14 @@ def what_to_do(station: StationResults) -> str:
     return cast(str, advice["message"])
 
 
+def _see_also(finding: Row) -> str:
+    return say("See also the finding “{title}”.", title=finding_title(finding))
+
+
 def _after_retrofit(station: StationResults) -> str:
     result = station.row("verifications")
+    if result and (obstacle := _obstacle(station, result)):
+        return obstacle
     if not result or result["verdict"] in ("insufficient_data", "inconclusive"):
         return say("Keep logging, until the retrofit's saving can be told from chance.")
     losses = [row for row in station.rows("savings_gap") if row["cause"] in _MENDABLE and row["kwh"]]
@@ -79,9 +85,22 @@ def _after_retrofit(station: StationResults) -> str:
     return say("Keep the retrofit running as it is, and keep logging so that a fading saving is seen.")
 
 
+def _obstacle(station: StationResults, result: Row) -> str | None:
+    """What stands in the way of a sound result, and would stay however long the log grew."""
+    if doubts := [row for row in casting_doubt(station, result) if row["severity"] == "action"]:
+        return cast(str, doubts[0]["message"])
+    failed = [row["rule"] for row in station.rows("verification_checks", passed=False)]
+    if result["verdict"] == "insufficient_data" and failed != ["reporting_days"]:
+        return say("More logging alone will not verify the retrofit. The section Savings says what would.")
+    if result["verdict"] == "inconclusive" and failed:
+        return cast(str, station.rows("verification_checks", rule=failed[0])[0]["message"])
+    return None
+
+
 def what_was_saved(station: StationResults) -> str:
     if result := station.row("verifications"):
-        return _measured(result, station.currency)
+        doubts = [_see_also(row) for row in casting_doubt(station, result)[:1]]
+        return join([_measured(result, station.currency), *doubts])
     if (row := station.row("savings_estimates")) and row["estimated_kwh"] is not None:
         return say(
             "Nothing was measured, but the curves suggest that the drives saved {saving} in {days:day|days}.",

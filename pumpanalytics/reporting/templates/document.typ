@@ -124,8 +124,8 @@
   } else if it.kind == "signatures" {
     block(breakable: false, above: 14pt, grid(
       columns: (1fr,) * it.parts.len(), column-gutter: 18pt,
-      ..it.parts.map(role => {
-        strong(role)
+      row-gutter: 28pt, ..it.parts.map(strong),
+      ..it.parts.map(_ => {
         for label in it.lines { block(width: 100%, above: 28pt, stroke: (top: 0.5pt + muted), inset: (top: 3pt), small(label)) }
       }),
     ))
