@@ -25,8 +25,8 @@ _DOUBTFULLY_LOW = 0.25
 _SUCTION_EXPLAINS, _PUMP_EXPLAINS = 1.7, 1.8  # the highest efficiency that each oversight is likely to give
 _FEWEST_STEPS = 6
 _NEARLY_ALL = 0.8  # of the days
-_BESIDE_S = 7 * 86_400
-_USUAL_CHANGE = 1.15  # from one week's median to the next
+_DAYS_COMPARED = (7, 2)  # on each side of an edge; fewer where the week holds another change
+_USUAL_CHANGE = 1.15  # of their medians
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,8 @@ class _Check:
         if self._lacks_suction() and 1 < efficiency < _SUCTION_EXPLAINS:
             culprits, causes, episode = self.outlet, [_suction_hint()], np.ones_like(episode)
         else:
-            culprits, causes = self._changed_alone(duty, row, episode) or self._diagnose(duty, row)
+            leaps = (self._changed_alone(duty, row, episode, days) for days in _DAYS_COMPARED)
+            culprits, causes = next(filter(None, leaps), None) or self._diagnose(duty, row)
         traces = [column.trace for column in culprits]
         sentences = [_opening(efficiency, duty, impossible=set_aside), *causes]
         if set_aside:
@@ -158,9 +159,11 @@ class _Check:
         by_gauge = any(column.trace.role in PRESSURES for column in self.outlet)
         return by_gauge and not self.inlet and self.columns.station.system.suction_head is None
 
-    def _changed_alone(self, duty: Duty, row: int, episode: Bools) -> tuple[list[Column], list[Text]] | None:
+    def _changed_alone(
+        self, duty: Duty, row: int, episode: Bools, days: int
+    ) -> tuple[list[Column], list[Text]] | None:
         """Where the days beside an episode are sound, the one quantity that leapt at its edge is to blame."""
-        subject, reach = self.subject, self.columns.grid.steps_in(_BESIDE_S)
+        subject, reach = self.subject, self.columns.grid.steps_in(days * 86_400)
         first, last = np.flatnonzero(episode)[[0, -1]]
         edge = first if subject.checked[:first].any() else last
         near = subject.checked & (np.abs(np.arange(len(episode)) - edge) <= reach)

@@ -87,8 +87,8 @@ def _new_pumps(station: StationResults, duty: Row) -> list[Block]:
     if (choices := _choices(station)).rows:
         scope = say(
             "A rough guide for when the pumps are due for renewal: new fixed-speed pumps at one head, each "
-            "at the size that costs least over its life. The cost is that of the pumps alone, so it cannot "
-            "be held against the options."
+            "at the size that costs least over its life. They are not ranked among the options. If one comes "
+            "near the recommended option's life-cycle cost, get a quotation for it too."
         )
         blocks += [Paragraph(scope), choices]
     if (gains := _gains(station)).rows:

@@ -121,9 +121,9 @@ def predicted_payback(option: Row) -> Ranked | None:
 def _money_row(row: Row) -> list[object]:
     saving = yearly_saving(row)
     npv = None if row["npv"] is None else supported(row["npv"], row["npv_low"], row["npv_high"])
-    cost = in_proportion(row["annual_saved_cost"], *saving)
+    cost, irr = in_proportion(row["annual_saved_cost"], *saving), row["irr"] and two_figures(row["irr"])
     figures = [supported(*saving), span(*saving[1:]), cost, outlay(row), predicted_payback(row), npv]
-    return [row["scenario"], *figures, in_proportion(row["irr"], *saving), row["life_cycle_cost"]]
+    return [row["scenario"], *figures, irr, row["life_cycle_cost"]]
 
 
 def _energy(station: StationResults, options: list[Row]) -> Bars:

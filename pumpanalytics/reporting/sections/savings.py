@@ -81,7 +81,7 @@ def _figures(result: Row, currency: str) -> list[Figure]:
     co2 = tonnes(result["saved_co2_kg"], *saving)
     if (cost := result["saved_cost"]) is not None:
         ends = result["saved_cost_low"], result["saved_cost_high"]
-        note = join(filter(None, [span(*ends, currency), co2]), " · ")
+        note = join(filter(None, [span(*ends, currency), co2]), "; ")
         figures.append(Figure(say("In money"), amount(supported(cost, *ends), currency), note))
     elif co2:
         figures.append(Figure(say("Emissions avoided"), co2))
@@ -92,7 +92,7 @@ def _figures(result: Row, currency: str) -> list[Figure]:
         if result["annual_months"] < 12:
             notes.append(say("from {count:logged month|logged months}", count=result["annual_months"]))
         figures.append(
-            Figure(say("In a normal year"), amount(supported(*year), KWH), join(filter(None, notes), " · "))
+            Figure(say("In a normal year"), amount(supported(*year), KWH), join(filter(None, notes), "; "))
         )
     if payback := measured_payback(result):
         figures.append(Figure(say("Payback in years"), payback.text, _payback_note(result, currency)))
