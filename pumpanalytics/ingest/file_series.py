@@ -19,7 +19,9 @@ _MONTH = (
 _YEAR_FIRST = r"(?<!\d)(?:19|20)\d\d(?:[_.-]?\d\d){0,5}(?!\d)"
 _PART = rf"(?:{_MONTH}|(?:(?<![^\W_])|(?<=\dT))(?:q|k?w|h)?\d\d?(?!\d))"  # such as a day, Q1 or W07
 _ANY_ORDER = (
-    rf"(?i)(?:{_PART}[ _.-]?){{0,2}}{_YEAR_FIRST}(?:[ T_.-]?{_PART}){{0,3}}"
+    rf"(?i)(?:(?:{_PART}[ _.-]?)?{_MONTH}[ _.-]?(?:\d\d?,? )?|(?:{_PART}[_.-]){{1,2}}|\b(?:q|k?w)\d\d? )"
+    r"(?:19|20)\d\d(?![_.-]?\d\d[_.-]?\d\d|\d)"
+    rf"|{_YEAR_FIRST}(?:[ T_.-]?{_PART}){{0,3}}"
     r"|(?<!\d)(?:\d\d){1,2}(?:19|20)\d\d(?!\d)|(?<!\d)\d\d([_.-])\d\d\1\d\d(?!\d)"
     rf"|{_MONTH}(?:[ _.-]?\d\d(?!\d))?"
 )
@@ -42,20 +44,32 @@ def globs_for(file: str) -> list[str]:
 
 
 def overlooked_warnings(stations: Iterable[Station], root: Path) -> list[str]:
-    """Of files that no station reads, named like a log beside them but for numbers and months."""
+    """Of files beside a log or under `logs/` that no station reads, though one named alike is read."""
     read = {path for station in stations for path in find_logs(station, root)}
-    series = {(path.parent, _undated(path.name)) for path in read}
-    warnings = []
-    for folder in sorted({path.parent for path in read}):
+    series, near = {_undated(path.name) for path in read}, set((root / "logs").rglob("*"))
+    for folder in {path.parent for path in read}:
         with suppress(OSError):
-            unread = [path.name for path in folder.iterdir() if path not in read and not is_litter(path.name)]
-            if names := sorted(name for name in unread if (folder, _undated(name)) in series):
-                more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-                warnings.append(
-                    f"No station reads {', '.join(names[:_MOST_NAMED])}{more} in {folder}, though files "
-                    "named alike are read. Widen `logs` in the station file, or move them away."
-                )
-    return warnings
+            near.update(folder.iterdir())
+    unread = [path for path in near - read if _undated(path.name) in series and not is_litter(path.name)]
+    if not (paths := sorted(path for path in unread if path.is_file())):
+        return []
+    names = [
+        str(path.relative_to(root) if path.is_relative_to(root) else path) for path in paths[:_MOST_NAMED]
+    ]
+    more = f" and {len(paths) - _MOST_NAMED} more" * (len(paths) > _MOST_NAMED)
+    return [
+        f"No station reads {', '.join(names)}{more}, though files named alike are read. Put them beside "
+        "those, widen `logs` in the station file, or move them away."
+    ]
+
+
+def series_name(file_name: str) -> str:
+    """A file's name without its date.
+
+    >>> series_name("North January 2025.csv"), series_name("Well 2 202501.csv")
+    ('North .csv', 'Well 2 .csv')
+    """
+    return re.sub(_ANY_ORDER, "", file_name)
 
 
 def _undated(name: str) -> str:

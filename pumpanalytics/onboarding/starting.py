@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from pumpanalytics.errors import WorkspaceError
-from pumpanalytics.ingest.file_series import globs_for
+from pumpanalytics.ingest.file_series import globs_for, series_name
 from pumpanalytics.ingest.files import files_of
 from pumpanalytics.ingest.matching import undated
 from pumpanalytics.onboarding.draft import Draft, LogEntry
@@ -89,7 +89,7 @@ def _expanded(logs: Sequence[Path]) -> list[Path]:
 
 
 def _id_from(paths: Sequence[Path], root: Path) -> str:
-    names = {undated(path.name) for path in paths}
+    names = {undated(series_name(path.name)) for path in paths} - {""}
     # Of several loggers' files, their folder tells one station from the next, as in exports/north/.
     folders = {path.parent.name for path in paths}
     named = len(folders) == 1 and min(folders).casefold() not in _PLAIN_FOLDERS

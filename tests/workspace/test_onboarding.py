@@ -113,8 +113,30 @@ def test_a_later_export_that_no_station_reads_is_warned_of(tmp_path):
     assert run_workspace(tmp_path, workers=1).warnings == ()
     (tmp_path / "export (3).csv").write_text(text())
     (warning,) = run_workspace(tmp_path, workers=1).warnings
-    assert warning.startswith("No station reads export (3).csv in")
+    assert warning.startswith("No station reads export (3).csv, ")
     assert warning in command("check", tmp_path, "--station", "s1").stdout
+    (tmp_path / "logs/2025").mkdir(parents=True)
+    (tmp_path / "export (3).csv").rename(tmp_path / "logs/2025/export (3).csv")
+    assert "export (3).csv" in run_workspace(tmp_path, workers=1).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "station_id", "files"),
+    [
+        ("North January 2025", "north", "North *"),
+        ("North March 4, 2025", "north", "North *"),
+        ("PS12_01-2025", "ps12", "PS12_*"),
+        ("Well 2 202501", "well-2", "Well 2 *"),
+        ("Well_2_2025-01-31", "well-2", "Well_2_*"),
+        ("Well 2 2025", "well-2", "Well 2 *"),
+        ("March 2025", "water", "*"),
+    ],
+)
+def test_an_exports_date_is_no_part_of_the_stations_id_and_its_number_is(tmp_path, name, station_id, files):
+    (tmp_path / "exports").mkdir()
+    (log := tmp_path / f"exports/{name}.csv").write_text(text())
+    (entry,) = start_station(tmp_path / "water", [log]).draft.entries
+    assert entry.files == f"logs/{station_id}/{files}.csv"
 
 
 def test_apparent_power_is_not_taken_for_power(tmp_path):
