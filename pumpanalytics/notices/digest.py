@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from pumpanalytics.notices.message import Message, Part, about, worth
 from pumpanalytics.reporting.measures import KWH, amount, estimate, in_proportion
-from pumpanalytics.reporting.sections.findings import DATA_KINDS
+from pumpanalytics.reporting.sections.findings import DATA_KINDS, casting_doubt, doubt_sentences
 from pumpanalytics.reporting.station_results import Row, StationResults
 from pumpanalytics.text import join, say
 from pumpanalytics.workspace.settings import Settings
@@ -136,13 +136,15 @@ def _savings_lines(stations: Sequence[StationResults]) -> list[str]:
             n=len(verified),
         )
         money = worth((row["saved_cost"], station.currency) for station, row in verified)
-        lines.insert(0, join(filter(None, [total, money])))
+        doubted = sum(bool(casting_doubt(station, row)) for station, row in verified)
+        caution = say("A finding casts doubt on {count} of them.", count=doubted) if doubted else None
+        lines.insert(0, join(filter(None, [total, money, caution])))
     return lines
 
 
 def _saved(station: StationResults, row: Row) -> list[str | None]:
     if row["verdict"] != "verified":
-        return [row["reason"]]
+        return [row["reason"], *doubt_sentences(station, row)]
     saved_kwh, low_kwh, high_kwh = row["measured_kwh"], row["measured_low_kwh"], row["measured_high_kwh"]
     saved = say(
         "It saved {saved} in {days:day|days}, up to {last:day}.",
@@ -151,7 +153,7 @@ def _saved(station: StationResults, row: Row) -> list[str | None]:
         last=row["reporting_last"],
     )
     cost = in_proportion(row["saved_cost"], saved_kwh, low_kwh, high_kwh)
-    return [saved, worth([(cost, station.currency)])]
+    return [saved, worth([(cost, station.currency)]), *doubt_sentences(station, row)]
 
 
 def _new_findings(stations: Sequence[StationResults], told: Told) -> list[str]:

@@ -7,7 +7,8 @@ from datetime import date
 from pumpanalytics.notices.message import Message, Part, about, worth
 from pumpanalytics.reporting.blocks import Link, Table
 from pumpanalytics.reporting.file_names import station_page
-from pumpanalytics.reporting.measures import Measure
+from pumpanalytics.reporting.measures import KWH, Measure, in_proportion, interval_ends, span
+from pumpanalytics.reporting.sections.findings import casting_doubt
 from pumpanalytics.reporting.station_results import Row, StationResults
 from pumpanalytics.rounding import supported
 from pumpanalytics.text import join, say
@@ -24,8 +25,10 @@ def compose_statement(stations: Sequence[StationResults], settings: Settings, mo
     listed = {station.id for station, _ in measured}
     missing = [station for station in stations if station.id not in listed and station.row("verifications")]
     old = [station for station, _ in measured if station.failed]
+    doubted = [about(station, *cautions) for station, _ in measured if (cautions := _cautions(station))]
     parts = [
         Part(say("In all"), _totals(measured)),
+        Part(say("Counted, but in doubt"), doubted),
         Part(say("By station"), [_line(*pair) for pair in measured], [_table(measured)]),
         Part(say("Not measured in this month"), [about(station, _why_not(station)) for station in missing]),
         Part(say("Needs attention"), [about(station, _age(station)) for station in old]),
@@ -54,12 +57,13 @@ def _totals(measured: Measured) -> list[str]:
 
 
 def _saving(saved_kwh: float, low_kwh: float, high_kwh: float) -> str:
+    low, high = interval_ends(low_kwh, high_kwh)
     sentences = [
         say(
             "The measured saving is {saved:energy} (90% interval {low:energy} to {high:energy}).",
             saved=supported(saved_kwh, low_kwh, high_kwh),
-            low=supported(low_kwh, low_kwh, high_kwh),
-            high=supported(high_kwh, low_kwh, high_kwh),
+            low=low,
+            high=high,
         )
     ]
     if high_kwh < 0:
@@ -67,6 +71,12 @@ def _saving(saved_kwh: float, low_kwh: float, high_kwh: float) -> str:
     elif low_kwh <= 0:
         sentences.append(say("It cannot be told from no saving."))
     return join(sentences)
+
+
+def _cautions(station: StationResults) -> list[str]:
+    (result,) = station.rows("verifications")
+    unproven = [result["reason"]] if result["verdict"] == "inconclusive" else []
+    return [*unproven, *(row["message"] for row in casting_doubt(station, result))]
 
 
 def _line(station: StationResults, row: Row) -> str:
@@ -81,22 +91,30 @@ def _line(station: StationResults, row: Row) -> str:
 
 
 def _table(measured: Measured) -> Table:
-    columns = {
-        "days": Measure(say("Days"), "count"),
-        "baseline_kwh": Measure(say("With no retrofit"), "energy"),
-        "actual_kwh": Measure(say("Used"), "energy"),
-        "saved_kwh": Measure(say("Saved"), "energy"),
-        "saved_low_kwh": Measure(say("90% low"), "energy"),
-        "saved_high_kwh": Measure(say("90% high"), "energy"),
-        "promised_saved_kwh": Measure(say("Promised"), "energy"),
-        "cumulative_kwh": Measure(say("Saved so far"), "energy"),
-        "saved_cost": Measure(say("Money saved"), "number"),
-    }
-    rows = [
-        [Link(station.name, station_page(station.id)), *map(row.get, columns), station.currency or None]
-        for station, row in measured
+    columns = [
+        Measure(say("Station")),
+        Measure(say("Days"), "count"),
+        Measure(say("With no retrofit"), "energy"),
+        Measure(say("Used"), "energy"),
+        Measure(say("Saved"), "energy"),
+        Measure(say("90% interval"), "range", KWH),
+        Measure(say("Promised"), "energy"),
+        Measure(say("Saved so far"), "energy"),
+        Measure(say("Money saved"), "number"),
+        Measure(say("Currency")),
     ]
-    return Table([Measure(say("Station"), "text"), *columns.values(), Measure(say("Currency"), "text")], rows)
+    return Table(columns, [_row(*pair) for pair in measured])
+
+
+def _row(station: StationResults, month: Row) -> list[object]:
+    saving = month["saved_kwh"], month["saved_low_kwh"], month["saved_high_kwh"]
+    return [
+        Link(station.name, station_page(station.id)),
+        *(month[key] for key in ("days", "baseline_kwh", "actual_kwh")),
+        *(supported(*saving), span(*saving[1:]), month["promised_saved_kwh"]),
+        *(in_proportion(month[key], *saving) for key in ("cumulative_kwh", "saved_cost")),
+        station.currency or None,
+    ]
 
 
 def _why_not(station: StationResults) -> str:

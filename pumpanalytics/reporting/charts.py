@@ -9,10 +9,10 @@ from typing import Any, TypeAlias
 
 from pumpanalytics.reporting.measures import Measure
 
-# Okabe and Ito's colours, which stay apart in the common kinds of colour blindness.
+# They stay apart in the common kinds of colour blindness. Most are Okabe and Ito's, whose pink turns grey.
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
-SKY, PINK, INK, GREY = "#56b4e9", "#cc79a7", "#22303c", "#8794a1"
-_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, INK, GREY)
+SKY, PURPLE, INK, GREY = "#56b4e9", "#aa3377", "#22303c", "#8794a1"
+_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, INK, GREY)
 
 
 def colour(index: int) -> str:

@@ -214,6 +214,8 @@ def _alerts(stations: Sequence[StationResults]) -> list[_Entry]:
     failure = {"kind": "failed", "pump": None, "severity": "action", "yearly_kwh": None}
     failed = [(each, failure | {"message": each.message}) for each in stations if each.failed]
     found = [(each, row) for each in stations for row in needing_attention(each)]
+    rises = [(each, row) for each in stations for row in each.rows("verifications", verdict="increased")]
+    found += [(each, failure | {"kind": "increased", "message": row["reason"]}) for each, row in rises]
     return failed + sorted(found, key=lambda e: (e[1]["severity"] != "action", -(e[1]["yearly_kwh"] or 0)))
 
 
@@ -226,9 +228,8 @@ def _attention(alerts: list[_Entry]) -> list[Block]:
     for station, row in alerts:
         urgent = row["severity"] == "action"
         title = Ranked(finding_title(row), int(not urgent), "bad" if urgent else "warning")
-        rows.append(
-            [_link(station, "" if station.failed else "findings"), title, row["message"], row["yearly_kwh"]]
-        )
+        anchor = "" if station.failed else "savings" if row["kind"] == "increased" else "findings"
+        rows.append([_link(station, anchor), title, row["message"], row["yearly_kwh"]])
     return [Table(columns, rows, searchable=len(rows) >= _SEARCHABLE_FROM)]
 
 

@@ -61,21 +61,25 @@ def amount(value: float, unit: str) -> Text:
     return say("{value:number}\u00a0{unit}", value=value, unit=unit) if unit else say("{x:number}", x=value)
 
 
+def interval_ends(low: float, high: float) -> tuple[float, float]:
+    """With the digits that they deserve. An interval too narrow for the digits shown is rounded outwards."""
+    largest = max(abs(low), abs(high))
+    step = 10.0 ** (math.floor(math.log10(largest)) + 1 - MOST_DIGITS) if largest else 0.0
+    if high - low < 6 * step:
+        return math.floor(low / step) * step, math.ceil(high / step) * step
+    return supported(low, low, high), supported(high, low, high)
+
+
 def span(low: float | None, high: float | None, unit: str = "") -> Text | None:
-    """An interval's two ends, where it has them. One too narrow for the digits shown is rounded outwards.
+    """An interval's two ends, where it has them.
 
     >>> span(20_557, 20_580)
     '20,500 to 20,600'
     """
     if low is None or high is None:
         return None
-    largest = max(abs(low), abs(high))
-    step = 10.0 ** (math.floor(math.log10(largest)) + 1 - MOST_DIGITS) if largest else 0.0
-    if high - low < 6 * step:
-        ends = math.floor(low / step) * step, math.ceil(high / step) * step
-    else:
-        ends = supported(low, low, high), supported(high, low, high)
-    return say("{low:number} to {high}", low=ends[0], high=amount(ends[1], unit))
+    low, high = interval_ends(low, high)
+    return say("{low:number} to {high}", low=low, high=amount(high, unit))
 
 
 def estimate(value: float, low: float | None, high: float | None, unit: str) -> Text:

@@ -32,6 +32,7 @@ class RoundingDoubt:
 
     flow: float = 0.0
     power: float = 0.0
+    too_steady: bool = False  # a reading may have been rounded on a scale that the log does not show
 
 
 @dataclass(frozen=True)

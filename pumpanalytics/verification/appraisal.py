@@ -13,6 +13,7 @@ from pumpanalytics.signals.types import Period, Signals
 from pumpanalytics.verification import notices
 from pumpanalytics.verification.baseline import best_of, fit_all
 from pumpanalytics.verification.changes import find_changes
+from pumpanalytics.verification.doubts import unexplained_gain_findings
 from pumpanalytics.verification.drive_off import find_spells
 from pumpanalytics.verification.gap import explain_gap
 from pumpanalytics.verification.gap_rows import gap_rows
@@ -57,6 +58,7 @@ def appraise(
         co2_kg_per_kwh=np.nan if co2_kg_per_kwh is None else co2_kg_per_kwh,
         year=normal_year(measurement, after) if after else None,
         capital_cost=_capital_cost(station),
+        yearly_upkeep=station.planned_scenario.yearly_cost if station.planned_scenario else 0.0,
     )
     tables = savings_tables(savings)
     findings = [*notices.range_findings(measurement, signals.timezone), *_events(operation, plan, regulated)]
@@ -64,6 +66,7 @@ def appraise(
         gap = explain_gap(station, measurement, plan, operation, curves["baseline"])
         tables["savings_gap"] = gap_rows(gap, savings, operation)
         findings += notices.setpoint_findings(gap, days.day, signals.timezone)
+        findings += unexplained_gain_findings(station, gap, operation)
     return savings, StageOutput(
         tables, findings, refusals=[replayed] if isinstance(replayed, Refusal) else []
     )

@@ -43,6 +43,8 @@ def list_assumptions(station: Station, evidence: Evidence, savings: Savings) -> 
                 months=year.months,
             )
         )
+    if savings.yearly_upkeep:
+        assumed.append(say("The payback allows for the plan's yearly_cost. The money saved does not."))
     if station.tariff.bands:
         assumed.append(
             say("Without the retrofit, the pumps are taken to have kept the baseline's hours of the day.")

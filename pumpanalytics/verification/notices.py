@@ -16,12 +16,9 @@ from pumpanalytics.verification.changes import Change
 from pumpanalytics.verification.drive_off import Spell
 from pumpanalytics.verification.gap import Gap
 from pumpanalytics.verification.measurement import Measurement
-from pumpanalytics.workspace import Station
 
 _OUTSIDE_WORTH_A_WARNING = 0.05
 _DAYS_OFF_PLAN = 7
-_SLOWED, _HOURS_OF_A_DRIVE = 0.94, 12
-_DAYS_WITH_NO_DRIVE = np.timedelta64(3, "D")  # with fewer, the drive is just undeclared
 
 
 def drive_off_finding(spell: Spell, signals: Signals, lost_kwh: float = 0.0) -> Finding:
@@ -76,26 +73,6 @@ def baseline_finding(change: Change, timezone: str) -> Finding:
     )
     kind = "baseline_drift" if change.gradual else "step_change"
     return Finding(kind, *whole_days(change.first, change.last, timezone), join([_describe(change), advice]))
-
-
-def early_drive_findings(station: Station, baseline: Signals) -> list[Finding]:
-    """A pump that is declared to have had no drive, and whose drive came in the course of the baseline."""
-    findings = []
-    for pump in baseline.pumps:
-        slowed = np.flatnonzero(pump.steady & pump.has_drive & (pump.speed < _SLOWED))
-        if station.pump(pump.id).drive or len(slowed) * baseline.step_h < _HOURS_OF_A_DRIVE:
-            continue
-        first, last = baseline.day[slowed[0]], baseline.day[-1]
-        if first - baseline.day[0] >= _DAYS_WITH_NO_DRIVE:
-            message = say(
-                "The speed of pump {pump} varies from {first:day}, inside the baseline, so the baseline "
-                "holds part of the saving. End retrofit.baseline before that day.",
-                pump=pump.id,
-                first=first,
-            )
-            when = whole_days(first, last, baseline.timezone)
-            findings.append(Finding("drive_in_baseline", *when, message, pump.id, "action"))
-    return findings
 
 
 def reporting_finding(change: Change, last_day: np.datetime64, timezone: str) -> Finding:

@@ -20,6 +20,7 @@ class Savings:
     co2_kg_per_kwh: float
     year: NormalYear | None
     capital_cost: float | None
+    yearly_upkeep: float  # over that before the retrofit
 
     @property
     def cost(self) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from pumpanalytics.outputs import Rows
+from pumpanalytics.scenarios.types import DAYS_A_YEAR
 from pumpanalytics.text import say
 from pumpanalytics.verification.by_day import runs
 from pumpanalytics.verification.guideline14 import length_factor
@@ -69,13 +70,14 @@ def savings_summary(savings: Savings) -> dict[str, Any]:
 
 def _payback(savings: Savings) -> dict[str, Any]:
     year, capital = savings.year, savings.capital_cost
-    repaid = savings.measurement.days.day[np.cumsum(savings.cost) >= (capital or np.inf)]
+    net_cost = np.cumsum(savings.cost - savings.yearly_upkeep / DAYS_A_YEAR)
+    repaid = savings.measurement.days.day[net_cost >= (capital or np.inf)]
     row = {"capital_cost": capital, "paid_back_on": repaid[0].item() if len(repaid) else None}
     if year is None:
         return row
     price_before, price_after = savings.mean_prices
     cost = year.baseline_kwh * price_before - year.retrofit_kwh * price_after
-    half_cost = year.half_width_kwh * abs(price_before)
+    net, half_cost = cost - savings.yearly_upkeep, year.half_width_kwh * abs(price_before)
     return {
         **row,
         "annual_months": year.months,
@@ -85,9 +87,9 @@ def _payback(savings: Savings) -> dict[str, Any]:
         "annual_saved_high_kwh": year.saved_kwh + year.half_width_kwh,
         "annual_saved_cost": cost,
         "annual_saved_co2_kg": year.saved_kwh * savings.co2_kg_per_kwh,
-        "payback_years": payback_years(capital, cost),
-        "payback_low_years": payback_years(capital, cost + half_cost),
-        "payback_high_years": payback_years(capital, cost - half_cost),
+        "payback_years": payback_years(capital, net),
+        "payback_low_years": payback_years(capital, net + half_cost),
+        "payback_high_years": payback_years(capital, net - half_cost),
     }
 
 

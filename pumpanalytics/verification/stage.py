@@ -17,12 +17,13 @@ from pumpanalytics.verification.assumptions import list_assumptions
 from pumpanalytics.verification.audit_tables import audit_tables, model_summary
 from pumpanalytics.verification.boundary import describe_boundary
 from pumpanalytics.verification.changes import find_changes
+from pumpanalytics.verification.doubts import early_drive_findings, steady_reading_findings
 from pumpanalytics.verification.drive_off import find_spells
 from pumpanalytics.verification.estimate import estimate_saving
 from pumpanalytics.verification.exclusions import exclusion_rows
 from pumpanalytics.verification.history import history_output
 from pumpanalytics.verification.measuring import Evidence, measure
-from pumpanalytics.verification.notices import baseline_finding, drive_off_finding, early_drive_findings
+from pumpanalytics.verification.notices import baseline_finding, drive_off_finding
 from pumpanalytics.verification.savings_tables import savings_summary
 from pumpanalytics.verification.verdict import judge
 from pumpanalytics.workspace import Station
@@ -66,7 +67,8 @@ def _verify(
     outcome, unmeasured = evidence.outcome, _unmeasured(retrofit, signals, evidence)
     storage = evidence.storage or station.system.has_storage
     outputs = [_basis(retrofit, signals, evidence), _watch_drives(station, unmeasured, curves, storage)]
-    outputs.append(StageOutput(findings=early_drive_findings(station, periods["baseline"])))
+    doubts = [*early_drive_findings(station, periods["baseline"]), *steady_reading_findings(periods)]
+    outputs.append(StageOutput(findings=doubts))
     if isinstance(outcome, Refusal):
         summary |= {"verdict": "insufficient_data", "reason": outcome.reason}
         outputs.append(StageOutput({"verifications": [summary]}, refusals=[outcome]))

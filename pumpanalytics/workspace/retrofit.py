@@ -79,6 +79,7 @@ class Retrofit(Table):
     reporting: Period
     scenario: str | None = None  # the plan
     drives: tuple[str, ...] | None = None  # the pumps that gained one; the scenario's by default
+    renewed: tuple[str, ...] = ()  # the pumps that were overhauled or replaced, or whose motors were
     exclude: tuple[Exclusion, ...] = ()
     adjustments: tuple[Adjustment, ...] = ()
     capital_cost: float | None = Field(None, ge=0)  # as paid; the scenario's by default

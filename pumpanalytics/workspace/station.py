@@ -73,6 +73,7 @@ class Station(Table):
             _check_known(f"replacement of scenario '{scenario.name}'", replaced, "pump", pump_ids)
         if self.retrofit:
             _check_known("retrofit.drives", self.retrofit.drives or (), "pump", pump_ids)
+            _check_known("retrofit.renewed", self.retrofit.renewed, "pump", pump_ids)
             _check_known("retrofit.scenario", filter(None, [self.retrofit.scenario]), "scenario", names)
         if self.earlier_retrofit:
             _check_known("earlier_retrofit.drives", self.earlier_retrofit.drives or (), "pump", pump_ids)

@@ -242,7 +242,7 @@ def test_a_power_meter_that_comes_to_read_low_is_not_taken_for_a_better_pump(rea
     truth = network(TIME).with_columns(pl.col("power") * np.where(elapsed_days(TIME) >= 59, reads, 1))
     alarms = analyse(truth, keys_of(BOOSTER, with_catalogue=False)).alarms
     assert [finding.kind for finding in alarms] == kinds
-    assert all("15% less power" in each.message and each.since.month == 3 for each in alarms)
+    assert all("at least 14% less power" in each.message and each.since.month == 3 for each in alarms)
 
 
 def test_an_overhaul_that_gives_back_head_is_not_too_good():
@@ -250,3 +250,12 @@ def test_an_overhaul_that_gives_back_head_is_not_too_good():
     result = analyse(truth, keys_of(BOOSTER, with_catalogue=False))
     assert result.row("pump_condition", month=APRIL)["efficiency_vs_past"] > 1.15
     assert result.alarms == []
+
+
+def test_a_pump_that_was_slowed_by_a_drive_that_nobody_declared_is_not_sent_for_repair():
+    slowed = np.where(elapsed_days(TIME) >= 90, 0.85, 1)
+    truth = network(TIME)
+    flow = truth["flow"].to_numpy()
+    truth = truth.with_columns(head=BOOSTER.head_m(flow, slowed), power=BOOSTER.input_kw(flow, slowed))
+    (finding,) = analyse(truth, keys_of(BOOSTER)).alarms
+    assert ("more like a lower speed" in finding.message, finding.yearly_kwh) == (True, None)

@@ -185,3 +185,12 @@ def test_a_run_that_was_to_send_the_digest_sends_the_alarm_if_it_stops(fleet, we
     (fleet / "workspace.toml").write_text("langauge = 'uk'")
     assert command("run", fleet, "--digest").returncode == 2
     assert ["langauge" in post["message"] for post in webhook.posts] == [True]
+
+
+def test_the_digest_and_the_statement_tell_of_a_doubt_every_time(fleet):
+    file = fleet / "stations/north.toml"
+    file.write_text(file.read_text().replace("03-09]", "03-24]").replace("03-10]", "03-25]"))
+    run_workspace(fleet, workers=1)
+    assert ["A finding casts doubt on that" in digest(fleet).body for _ in range(2)] == [True, True]
+    body = issue_statement(open_workspace(fleet).settings, OutputFolder(fleet), date(2025, 3, 1)).body
+    assert re.search("Counted, but in doubt\n- north: .*weakens the baseline", body)

@@ -178,7 +178,7 @@ def test_a_finding_that_casts_doubt_on_a_saving_stands_beside_it(demo):
     assert "casts doubt" in fleet_lead(demo, findings=relabelled)[1].title
     with reading(OutputFolder(demo)) as results:
         (station,) = FleetResults(Edited(results, findings=relabelled), "booster").stations
-        assert what_was_saved(station).endswith("“Too good to be true, pump P1”.")
+        assert what_was_saved(station).endswith("doubt on that: “Too good to be true, pump P1”.")
         assert savings_section(station).blocks[1].title.startswith("Too good")
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from pumpanalytics.curves.stage import fit_station
 from pumpanalytics.demo.plants import BOOSTER_PUMP
 from tests.verification.retrofits import (
     DAYS,
@@ -13,6 +14,7 @@ from tests.verification.retrofits import (
     day,
     day_numbers,
     kwh,
+    signals_of,
     station,
     tank_filler,
     verify,
@@ -130,3 +132,21 @@ def test_a_baseline_that_runs_past_the_drives_start_is_told_where_to_end():
     assert (finding.since, finding.pump) == (moment(56), "P1")
     assert not verify(truth, station({"drives": ["P1"]})).findings("drive_in_baseline")
     assert not verify(truth, station(late, pumps=[{"id": "P1", "drive": True}])).findings("drive_in_baseline")
+    inside = {"baseline": [day(60), day(89)], "reporting": [day(90)], "drives": ["P1"]}
+    assert "from the start" in verify(truth, station(inside)).findings("drive_in_baseline")[0].message
+
+
+@pytest.mark.parametrize("dropped", [[], ["speed"]])
+def test_a_meter_that_reads_low_since_the_retrofit_casts_doubt_unless_the_pump_was_renewed(dropped):
+    truth = booster().drop(dropped)
+    low = truth.with_columns(pl.col("power") * np.where(between(truth, 56), 0.8, 1))
+
+    def doubts(log, **retrofit):
+        settings = station(retrofit, PLAN)
+        of_curves = fit_station(settings, signals_of(log, settings))[1].findings
+        return [f for f in [*of_curves, *verify(log, settings).output.findings] if f.kind == "too_good"]
+
+    (finding,) = doubts(low)
+    assert finding.severity == "action"
+    assert moment(49) < finding.since <= moment(56)  # condition is followed by the week
+    assert doubts(truth) == doubts(low, renewed=["P1"]) == []

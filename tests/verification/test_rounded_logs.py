@@ -7,6 +7,7 @@ import pytest
 from pumpanalytics.demo.instruments import measured
 from pumpanalytics.readings import Series
 from pumpanalytics.signals.arrays import from_arrays
+from pumpanalytics.signals.scales import tally
 from pumpanalytics.signals.stage import build_signals
 from tests.verification.retrofits import booster, station, tank_filler, true_saving_kwh, verify
 
@@ -68,3 +69,29 @@ def test_the_step_is_that_of_the_log_in_its_own_unit(role, keys, reading, share)
     settings = station(channels={role: {"column": "p", **keys}})
     signals, _ = build_signals(settings, {"p": Series(time, np.full(len(time), float(reading)))})
     assert signals.rounding["baseline"].power == pytest.approx(share, rel=1e-6)
+
+
+def small_pump_in_whole_kw(restyle):
+    """5.41 kW is logged as 5, and after the retrofit 2.67 kW as 3. Starts and stops lie between."""
+    truth = sized(tank_filler(), 5.41 / tank_filler()["power"][0])
+    full_kw = np.where(np.arange(len(truth)) < 56 * 144, 5.41, truth["power"][-144])
+    power = restyle(np.round(full_kw) * truth["power"].to_numpy() / full_kw)
+    signals = from_arrays(truth["time"], SETTINGS, flow_m3h=measured(truth)["flow"], power_kw=power)
+    return verify(truth, SETTINGS, signals=signals), true_saving_kwh(truth)
+
+
+def test_means_of_rounded_readings_are_no_surer_than_those():
+    result, true_kwh = small_pump_in_whole_kw(lambda kw: kw.round(2))
+    assert abs(result["measured_kwh"] - true_kwh) > 0.1 * result["baseline_kwh"]
+    assert rounding_kwh(result) > 0.15 * result["baseline_kwh"]
+    assert not result.findings("too_steady")
+
+
+def test_the_means_of_starts_and_stops_do_not_hide_the_step():
+    fifteen_minutes = np.repeat([5.0, 3.33, 1.67], [800, 100, 100])
+    assert tally([fifteen_minutes])[0].doubt() == pytest.approx(0.5 * 800 / fifteen_minutes.sum(), rel=0.02)
+
+
+def test_readings_that_were_rounded_and_then_converted_cast_doubt():
+    assert len(small_pump_in_whole_kw(lambda kw: (kw / 0.7457).round(2))[0].findings("too_steady")) == 1
+    assert not verify_rounded(sized(tank_filler(), 1), lambda values: values.round(2)).findings("too_steady")

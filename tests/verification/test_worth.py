@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from tests.verification.retrofits import (
+    PLAN,
     booster,
     day,
     kwh,
@@ -57,3 +58,10 @@ def test_pumping_that_moves_into_dear_hours_is_charged_for():
 def test_a_short_reporting_period_is_not_stretched_to_a_year():
     result = verify(booster().drop("discharge"), station({"reporting": [day(56), day(65)]}, tariff=TARIFF))
     assert (result["verdict"], result["annual_saved_kwh"]) == ("verified", None)
+
+
+def test_the_payback_is_after_the_plans_upkeep():
+    plan = PLAN | {"capital_cost": 1000, "yearly_cost": 8000}
+    result = verify(booster(), station(plan=plan, tariff=TARIFF))
+    assert result["payback_years"] == pytest.approx(1000 / (result["annual_saved_cost"] - 8000))
+    assert (result["paid_back_on"] - day(56)).days == pytest.approx(365 * result["payback_years"], abs=2)

@@ -24,6 +24,11 @@ _LIMITS: dict[Measure, tuple[float, float]] = {
 _ONSET = 0.6  # of the limit: an episode runs from where the loss first passed this
 _LEAST_DAYS = 7
 _BEYOND_WEAR = 1.3  # power over the catalogue's at the same flow: wear takes head, and adds little power
+_BELOW_WEAR = 0.85  # nor does it take much away
+_SLOWER = say(
+    "Its power has fallen too, which is more like a lower speed than wear. If it has a drive, log its speed, "
+    "and see that a retrofit's baseline ends before the drive came. If not, inspect the impeller."
+)
 
 
 def wear_findings(signals: Signals, conditions: Sequence[PumpCondition], latest: Operation) -> list[Finding]:
@@ -143,6 +148,8 @@ def _finding(signals: Signals, condition: PumpCondition, episode: Bools, latest:
     if not ongoing or not kwh > 0 or (net and condition.estimate.nameplate is None):
         kwh = np.nan
     sentences += [*latest.yearly_waste(kwh), _advice(ongoing, net, names[0] == "head_vs_catalogue")]
+    if ongoing and efficiency and head[0] / efficiency[0] < _BELOW_WEAR:
+        sentences[1:], kwh = [_SLOWER], np.nan
     since, until = span_of(signals, condition.rows[episode[condition.window]])
     kind = "lost_capacity" if net else "wear"
     return Finding(kind, since, until, join(sentences), pump_id, "action" if ongoing else "info", known(kwh))

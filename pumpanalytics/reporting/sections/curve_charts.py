@@ -2,7 +2,7 @@
 
 from typing import Any, TypeAlias
 
-from pumpanalytics.reporting.charts import BLUE, INK, ORANGE, PINK, Band, Line, Plot, Points, Series
+from pumpanalytics.reporting.charts import BLUE, INK, ORANGE, PURPLE, Band, Line, Plot, Points, Series
 from pumpanalytics.reporting.labels import RETROFIT_PERIODS
 from pumpanalytics.reporting.measures import FLOW, HEAD, Measure
 from pumpanalytics.reporting.station_results import Row, StationResults
@@ -107,7 +107,7 @@ def _curve(name: str, points: _Columns, columns: tuple[str, ...], tint: str, lab
 def _catalogue(station: StationResults, curve: Row, column: str) -> Points:
     rows = station.rows("catalogue_points", pump=curve["pump"])
     return Points(
-        say("Catalogue"), [r["flow_m3h"] for r in rows], [r[column] for r in rows], PINK, marked=True
+        say("Catalogue"), [r["flow_m3h"] for r in rows], [r[column] for r in rows], PURPLE, marked=True
     )
 
 

@@ -9,7 +9,7 @@ from pumpanalytics.reporting.charts import (
     GREY,
     INK,
     ORANGE,
-    PINK,
+    PURPLE,
     RED,
     SKY,
     Bar,
@@ -27,7 +27,7 @@ from pumpanalytics.text import say
 # From the wire to the water.
 PARTS = {
     "standby": (say("Standby"), INK),
-    "drive": (say("Drive losses"), PINK),
+    "drive": (say("Drive losses"), PURPLE),
     "motor": (say("Motor losses"), GREY),
     "pump": (say("Pump losses"), ORANGE),
     "pump_and_friction": (say("Pump losses and friction"), ORANGE),

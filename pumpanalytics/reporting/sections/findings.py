@@ -10,7 +10,8 @@ from pumpanalytics.text import say
 
 CURRENT_DAYS = 7  # a finding still holds if it lasted into the log's last week
 _MOST_NOTICES, _MOST_ROWS = 5, 200
-_LOST_FILE = ("unreadable", "action")  # it holds until the file is mended, whatever its dates
+# These hold until a file is mended, whatever their dates.
+_LASTING = (("unreadable", "action"), ("drive_in_baseline", "action"))
 # These tell of the data, not of the plant.
 DATA_KINDS = frozenset(
     {"gap", "stuck", "spike", "out_of_range", "implausible", "flow_while_off", "unreadable", "stale", "clock"}
@@ -42,7 +43,7 @@ def needing_attention(station: StationResults) -> list[Row]:
         row
         for row in station.rows("findings")
         if row["severity"] != "info"
-        and (since is None or row["until"] >= since or (row["kind"], row["severity"]) == _LOST_FILE)
+        and (since is None or row["until"] >= since or (row["kind"], row["severity"]) in _LASTING)
     ]
     current.sort(key=lambda row: row["until"], reverse=True)
     return sorted(current, key=lambda row: (row["severity"] != "action", -(row["yearly_kwh"] or 0)))
@@ -60,7 +61,13 @@ def casting_doubt(station: StationResults, result: Row) -> list[Row]:
     early = [row for row in rows if row["since"].date() <= result["baseline_last"]]
     drives = [row for row in early if row["kind"] == "drive_in_baseline"]
     changes = [row for row in early if row["kind"] in ("step_change", "baseline_drift")]
-    return [*(row for row in rows if row["kind"] == "too_good"), *(drives or changes)]
+    return [*(row for row in rows if row["kind"] in ("too_good", "too_steady")), *(drives or changes)]
+
+
+def doubt_sentences(station: StationResults, result: Row) -> list[str]:
+    """For where a saving is told without its findings."""
+    titles = dict.fromkeys(finding_title(row) for row in casting_doubt(station, result))
+    return [say("A finding casts doubt on that: “{title}”.", title=title) for title in titles]
 
 
 def data_findings(station: StationResults) -> list[Row]:

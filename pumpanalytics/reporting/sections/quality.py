@@ -6,7 +6,7 @@ from itertools import pairwise
 import polars as pl
 
 from pumpanalytics.reporting.blocks import Block, Details, Paragraph, Section, Table
-from pumpanalytics.reporting.charts import INK, ORANGE, PINK, RED, SKY, Bar, BarRow, Bars
+from pumpanalytics.reporting.charts import INK, ORANGE, PURPLE, RED, SKY, Bar, BarRow, Bars
 from pumpanalytics.reporting.labels import ROLES, of_pump
 from pumpanalytics.reporting.measures import Measure
 from pumpanalytics.reporting.sections.calendar import DAY
@@ -21,8 +21,8 @@ _STATES = {
     "stuck": (say("Stuck"), ORANGE),
     "spike": (say("Spikes"), SKY),
     "out_of_range": (say("Out of range"), RED),
-    "flow_while_off": (say("Implausible"), PINK),
-    "implausible": (say("Implausible"), PINK),
+    "flow_while_off": (say("Implausible"), PURPLE),
+    "implausible": (say("Implausible"), PURPLE),
 }
 _FAULTS = list(_STATES)[1:]
 _MARKED_SHARE = 0.02  # of a day: half an hour

@@ -45,6 +45,11 @@ def yearly_saving(row: Row) -> tuple[float, float, float]:
     return row["annual_saved_kwh"], row["annual_saved_low_kwh"], row["annual_saved_high_kwh"]
 
 
+def largest_doubt(station: StationResults) -> Row:
+    """The largest part of a measured saving's interval."""
+    return max(station.rows("savings_uncertainty"), key=lambda row: row["half_width_kwh"])
+
+
 def result_blocks(station: StationResults, result: Row) -> list[Block]:
     verdict = Notice(VERDICTS[result["verdict"]], result["reason"] or "", VERDICT_TONES[result["verdict"]])
     if result["measured_kwh"] is None:
@@ -55,6 +60,10 @@ def result_blocks(station: StationResults, result: Row) -> list[Block]:
     if result["saved_cost"] is not None and station.written["tariff"].get("bands"):
         by_hour = say("The money also counts any move of the pumping to dearer or cheaper hours.")
         blocks.append(Paragraph(by_hour, quiet=True))
+    if (part := largest_doubt(station))["part"] == "rounding":
+        blocks.append(
+            Paragraph(join([say("Most of the range comes from rounding."), part["description"]]), quiet=True)
+        )
     if not station.row("savings_uncertainty", part="power_meter"):
         caveat = say("The range takes the power meter to be exact, since its accuracy is not declared.")
         blocks.append(Paragraph(caveat, quiet=True))

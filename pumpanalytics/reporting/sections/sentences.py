@@ -3,12 +3,18 @@
 from typing import cast
 
 from pumpanalytics.reporting.measures import KWH, amount, estimate, in_proportion
-from pumpanalytics.reporting.sections.findings import casting_doubt, finding_title, needing_attention
-from pumpanalytics.reporting.sections.savings import measured
+from pumpanalytics.reporting.sections.findings import (
+    casting_doubt,
+    doubt_sentences,
+    finding_title,
+    needing_attention,
+)
+from pumpanalytics.reporting.sections.savings import largest_doubt, measured
 from pumpanalytics.reporting.station_results import Row, StationResults
 from pumpanalytics.text import join, say
 
 _MENDABLE = ("setpoint", "drive_off", "pump_condition")
+_LASTING_PARTS = ("rounding", "power_meter", "flow_meter", "lift_gauge", "drive_loss", "adjustments")
 _WORTH_MENDING = 0.05  # of the promised saving
 
 
@@ -52,7 +58,7 @@ def what_to_do(station: StationResults) -> str:
     advice = station.row("recommendations")
     urgent = next((row for row in needing_attention(station) if row["severity"] == "action"), None)
     if urgent and advice and advice["verdict"] == "change":
-        return join([advice["message"], _see_also(urgent)])
+        return join([advice["message"], say("See also the finding “{title}”.", title=finding_title(urgent))])
     if urgent:
         return cast(str, urgent["message"])
     if not advice:
@@ -64,10 +70,6 @@ def what_to_do(station: StationResults) -> str:
         unknown = station.row("pump_curves", status="unidentifiable")
         return join(filter(None, [advice["message"], pointer if unknown else advice["detail"]]))
     return cast(str, advice["message"])
-
-
-def _see_also(finding: Row) -> str:
-    return say("See also the finding “{title}”.", title=finding_title(finding))
 
 
 def _after_retrofit(station: StationResults) -> str:
@@ -94,13 +96,16 @@ def _obstacle(station: StationResults, result: Row) -> str | None:
         return say("More logging alone will not verify the retrofit. The section Savings says what would.")
     if result["verdict"] == "inconclusive" and failed:
         return cast(str, station.rows("verification_checks", rule=failed[0])[0]["message"])
+    if result["verdict"] == "inconclusive" and (part := largest_doubt(station))["part"] in _LASTING_PARTS:
+        return join(
+            [say("More days will not narrow the interval, whose largest part is this:"), part["description"]]
+        )
     return None
 
 
 def what_was_saved(station: StationResults) -> str:
     if result := station.row("verifications"):
-        doubts = [_see_also(row) for row in casting_doubt(station, result)[:1]]
-        return join([_measured(result, station.currency), *doubts])
+        return join([_measured(result, station.currency), *doubt_sentences(station, result)[:1]])
     if (row := station.row("savings_estimates")) and row["estimated_kwh"] is not None:
         return say(
             "Nothing was measured, but the curves suggest that the drives saved {saving} in {days:day|days}.",

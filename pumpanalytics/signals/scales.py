@@ -1,0 +1,87 @@
+"""The scale on which readings were rounded, as their values show it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pumpanalytics.physics.arrays import Floats, floats
+
+_OF_A_STEP = 0.5  # in two periods, added as squares, it bounds their difference 91 times in 100
+_DIGITS = 6  # beyond these lies the noise of a 32-bit number
+_LEVELS_FOR_A_SCALE = 5  # fewer share a factor by chance
+_PEAK_SHARE, _PEAK_ALONE = 0.05, 0.9
+_NOISE = 0.004  # of a reading: on a finer scale than this, a live meter flickers
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How often each value was read, and the step of the scale there."""
+
+    levels: Floats
+    counts: Floats
+    step: Floats
+
+    @cached_property
+    def alone(self) -> Floats:
+        """How far each count stands above the two beside it. Spread over three steps, the errors cancel."""
+        below, above = (self._count_at(self.levels + side * self.step) for side in (-1, 1))
+        return floats(np.maximum(self.counts - (np.sqrt(below) + np.sqrt(above)) ** 2, 0))
+
+    @property
+    def peaks(self) -> Floats:
+        """The few values that make up most of the sum, with next to no reading a step away."""
+        sums = self.counts * self.levels
+        weighty = sums >= max(_PEAK_SHARE * sums.sum(), sums.max(initial=0) / 2)
+        return floats(self.levels[weighty & (self.alone >= _PEAK_ALONE * self.counts)])
+
+    @property
+    def too_steady(self) -> bool:
+        """Most readings are one value, on a scale too fine for that: it was converted from a coarser one."""
+        return bool(((self.alone > self.counts.sum() / 2) & (self.step < _NOISE * self.levels)).any())
+
+    def doubt(self, offset: float = 0.0) -> float:
+        """How far the mean of the readings plus `offset` may be off, as a share of it.
+
+        >>> [round(tally([np.repeat(values, 9)])[0].doubt(), 3) for values in ([15.0], [14.0, 15, 16])]
+        [0.033, 0.0]
+        """
+        total = abs(self.counts @ (self.levels + offset))
+        return float(_OF_A_STEP * np.linalg.norm(self.alone * self.step) / total) if total else 0.0
+
+    def _count_at(self, values: Floats) -> Floats:
+        nearest = np.searchsorted(self.levels, values - self.step / 1000).clip(max=len(self.levels) - 1)
+        return floats(self.counts[nearest] * (np.abs(self.levels[nearest] - values) <= self.step / 1000))
+
+
+def tally(periods: Sequence[Floats]) -> list[Tally]:
+    """One meter's readings in each period. Means of rounded readings gain digits, but their peaks do not."""
+    counted = [np.unique(readings[readings > 0], return_counts=True) for readings in periods]
+    every = np.unique(np.concatenate([levels for levels, _ in counted]))
+    tallies = [Tally(v, n.astype(np.float64), scale_steps(v, every) if len(v) else v) for v, n in counted]
+    if not len(peaks := np.unique(np.concatenate([each.peaks for each in tallies]))):
+        return tallies
+    return [replace(each, step=np.maximum(each.step, scale_steps(each.levels, peaks))) for each in tallies]
+
+
+def scale_steps(values: Floats, levels: Floats) -> Floats:
+    """The step at each value of the scale on which all `levels` lie: a fixed one, or a count of digits.
+
+    >>> scale_steps(np.array([58.0, 110]), np.array([58.0, 110])).tolist()
+    [1.0, 10.0]
+    >>> scale_steps(np.array([20.0]), np.array([12.25, 13, 13.5, 14, 20])).tolist()
+    [0.25]
+    """
+    unit = 10.0 ** (_decade(levels[-1:])[0] + 1 - _DIGITS)
+    common = int(np.gcd.reduce(np.rint(levels / unit).astype(np.int64)))
+    fixed = common * unit
+    if len(levels) < _LEVELS_FOR_A_SCALE or fixed > levels[-1] / 10:
+        fixed = min(unit * 10 ** (len(str(common)) - len(str(common).rstrip("0"))), 1.0)
+    leading = np.rint(levels / 10.0 ** (_decade(levels) + 1 - _DIGITS))
+    digits = next(n for n in range(2, _DIGITS + 1) if not (leading % 10 ** (_DIGITS - n)).any())
+    return floats(np.maximum(fixed, 10.0 ** (_decade(values) + 1 - digits)).round(12))
+
+
+def _decade(values: Floats) -> Floats:
+    return floats(np.floor(np.log10(values) + 1e-7))
