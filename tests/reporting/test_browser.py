@@ -78,7 +78,8 @@ def test_tooltips_over_time_give_the_day_and_a_bands_range_on_it(browser, tmp_pa
 def test_names_stay_text_on_the_pages_and_the_links_between_them_work(browser, awkward):
     seen = visit(browser, awkward / "reports" / "index.html")
     seen.page.locator("#stations").get_by_role("link", name=NAME).click()
-    seen.page.wait_for_function("document.querySelector('.chart') && !document.querySelector('.drawing')")
+    seen.page.wait_for_url("**/stations/*")  # until it has loaded, it has not yet begun to draw
+    seen.page.wait_for_function("!document.querySelector('.drawing')")
     assert seen.page.inner_text("h1") == seen.page.title() == NAME
     assert all(words in seen.text for words in (OPTION, PUMP, CURRENCY))
     assert OPTION in seen.page.locator("#options svg text").all_text_contents()
