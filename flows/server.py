@@ -1,6 +1,5 @@
 """A Prefect server on loopback, for as long as the process that started it lives."""
 
-import gc
 import os
 import signal
 import socket
@@ -57,7 +56,6 @@ def serve(port: int) -> None:
     # A signal to the whole group must leave it up until the schedule has said its goodbyes.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    gc.set_threshold(50_000)  # it starts sooner
     import uvicorn
     from prefect.server.api.server import create_app
 

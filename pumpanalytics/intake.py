@@ -1,11 +1,8 @@
 """Bringing a station's log files into its reading store, and its readings back out."""
 
 import hashlib
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-
-import polars as pl
 
 from pumpanalytics.errors import StationError
 from pumpanalytics.outputs import StageOutput
@@ -26,7 +23,6 @@ class Intake:
     digest: str  # changes whenever the stored readings or `output` do
     lost_files: int  # files that could not be read; each is a finding and a refusal in `output`
     output: StageOutput
-    fresh: Mapping[str, pl.DataFrame]  # for `load_readings`
 
 
 def ingest_logs(station: Station, root: Path, store: Path) -> Intake:
@@ -34,14 +30,12 @@ def ingest_logs(station: Station, root: Path, store: Path) -> Intake:
     readings = ReadingStore(store)
     import_logs(station, root, readings)
     output = AuditTrail(station, readings.index).output()
-    return Intake(_digest(readings.index), len(output.refusals), output, readings.fresh)
+    return Intake(_digest(readings.index), len(output.refusals), output)
 
 
-def load_readings(
-    station: Station, store: Path, fresh: Mapping[str, pl.DataFrame] | None = None
-) -> tuple[Readings, StageOutput]:
+def load_readings(station: Station, store: Path) -> tuple[Readings, StageOutput]:
     """The station's columns over all its history. Raises `StationError` if there is none to give."""
-    stored = ReadingStore(store, fresh)
+    stored = ReadingStore(store)
     if not any(entry.tables for entry in stored.index.in_use()):
         raise StationError(_why_empty(station, stored.index))
     if not any(station.all_channels()):

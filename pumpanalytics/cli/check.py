@@ -13,6 +13,7 @@ def check(workspace: WorkspacePath, out: OutPath = None, station: StationIds = N
     """Show how each log is read and which analyses the data allow. Stores nothing."""
     from pumpanalytics.cli.terminal import show
     from pumpanalytics.ingest.file_series import overlooked_warnings
+    from pumpanalytics.ingest.files import find_logs
     from pumpanalytics.onboarding.checkup import check_station
     from pumpanalytics.onboarding.checkup_text import describe
     from pumpanalytics.workspace import open_workspace
@@ -25,7 +26,8 @@ def check(workspace: WorkspacePath, out: OutPath = None, station: StationIds = N
         faulty += [station_id] * bool(checkup.mistakes)
     warnings = opened.spelling_warnings(station_ids)
     with suppress(StationError):  # a station file that is wrong might name them
-        warnings += overlooked_warnings(map(opened.station, opened.station_files), opened.root)
+        logs = {log for each in opened.station_files for log in find_logs(opened.station(each), opened.root)}
+        warnings += overlooked_warnings(logs, opened.root)
     for warning in warnings:
         show(f"Warning: {warning}")
     show(f"To be mended: {', '.join(faulty)}." if faulty else "Ready to run.")

@@ -2,12 +2,10 @@
 
 import glob
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
-from pumpanalytics.ingest.files import find_logs, is_litter
-from pumpanalytics.workspace import Station
+from pumpanalytics.ingest.files import is_litter
 
 _MOST_NAMED = 5
 _MONTH = (
@@ -43,14 +41,15 @@ def globs_for(file: str) -> list[str]:
     return [without(_ANY_ORDER), without(_YEAR_FIRST)]
 
 
-def overlooked_warnings(stations: Iterable[Station], root: Path) -> list[str]:
-    """Of files beside a log or under `logs/` that no station reads, though one named alike is read."""
-    read = {path for station in stations for path in find_logs(station, root)}
-    series, near = {_undated(path.name) for path in read}, set((root / "logs").rglob("*"))
+def overlooked_warnings(read: set[Path], root: Path) -> list[str]:
+    """Of files beside a log or under `logs/` that are named like one of all the stations' logs, `read`."""
+    series, near = {_letters_but_months(path.name) for path in read}, set((root / "logs").rglob("*"))
     for folder in {path.parent for path in read}:
         with suppress(OSError):
             near.update(folder.iterdir())
-    unread = [path for path in near - read if _undated(path.name) in series and not is_litter(path.name)]
+    unread = [
+        path for path in near - read if _letters_but_months(path.name) in series and not is_litter(path.name)
+    ]
     if not (paths := sorted(path for path in unread if path.is_file())):
         return []
     names = [
@@ -72,5 +71,5 @@ def series_name(file_name: str) -> str:
     return re.sub(_ANY_ORDER, "", file_name)
 
 
-def _undated(name: str) -> str:
+def _letters_but_months(name: str) -> str:
     return re.sub(rf"{_MONTH}|[\W\d_]", "", name.casefold())

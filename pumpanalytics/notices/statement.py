@@ -7,8 +7,9 @@ from datetime import date
 from pumpanalytics.notices.message import Message, Part, about, worth
 from pumpanalytics.reporting.blocks import Link, Table
 from pumpanalytics.reporting.file_names import station_page
-from pumpanalytics.reporting.measures import KWH, Measure, in_proportion, interval_ends, span
+from pumpanalytics.reporting.measures import KWH, Measure, in_proportion, interval_ends
 from pumpanalytics.reporting.sections.findings import casting_doubt
+from pumpanalytics.reporting.sections.savings import month_cells, monthly_saving
 from pumpanalytics.reporting.station_results import Row, StationResults
 from pumpanalytics.rounding import supported
 from pumpanalytics.text import join, say
@@ -83,7 +84,7 @@ def _line(station: StationResults, row: Row) -> str:
     promised = row["promised_saved_kwh"]
     return about(
         station,
-        _saving(row["saved_kwh"], row["saved_low_kwh"], row["saved_high_kwh"]),
+        _saving(*monthly_saving(row)),
         worth([(row["saved_cost"], station.currency)]),
         None if promised is None else say("The promise was {promised:energy}.", promised=promised),
         say("It covers {days:day|days}.", days=row["days"]),
@@ -107,12 +108,11 @@ def _table(measured: Measured) -> Table:
 
 
 def _row(station: StationResults, month: Row) -> list[object]:
-    saving = month["saved_kwh"], month["saved_low_kwh"], month["saved_high_kwh"]
     return [
         Link(station.name, station_page(station.id)),
-        *(month[key] for key in ("days", "baseline_kwh", "actual_kwh")),
-        *(supported(*saving), span(*saving[1:]), month["promised_saved_kwh"]),
-        *(in_proportion(month[key], *saving) for key in ("cumulative_kwh", "saved_cost")),
+        *month_cells(month),
+        month["promised_saved_kwh"],
+        *(in_proportion(month[key], *monthly_saving(month)) for key in ("cumulative_kwh", "saved_cost")),
         station.currency or None,
     ]
 

@@ -23,6 +23,7 @@ class Plan:
     jobs: list[Job] = field(default_factory=list)
     decided: list[Outcome] = field(default_factory=list)  # unchanged, or with a station file that is wrong
     stations: dict[str, Station] = field(default_factory=dict)
+    logs: set[Path] = field(default_factory=set)  # of them all
     # Taken before the files are read, so that one which grows meanwhile is read again by the next run.
     log_keys: dict[str, str] = field(default_factory=dict)
 
@@ -43,9 +44,9 @@ def make_plan(
             written = workspace.written_station(station_id)
             station = plan.stations[station_id] = workspace.validated_station(written)
             settings = json.dumps(written, default=str, sort_keys=True)
-            plan.log_keys[station_id] = key_of(
-                __version__, settings, _stamps(find_logs(station, workspace.root))
-            )
+            logs = find_logs(station, workspace.root)
+            plan.logs.update(logs)
+            plan.log_keys[station_id] = key_of(__version__, settings, _stamps(logs))
         except PumpAnalyticsError as error:
             plan.decided.append(Outcome(station_id, "failed", error.message))
             continue

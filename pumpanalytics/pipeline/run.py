@@ -123,8 +123,8 @@ class Run:
         undrawn = pages.draw(self.workers, self.progress)
         warnings = [*publish_results(drafts), *pages.publish(), *undrawn.values()]
         warnings += self.workspace.spelling_warnings(self.plan.stations)
-        if self.plan.stations.keys() == self.workspace.station_files.keys():  # or another might read them
-            warnings += overlooked_warnings(self.plan.stations.values(), self.workspace.root)
+        if self.plan.log_keys.keys() == self.workspace.station_files.keys():  # or another might read them
+            warnings += overlooked_warnings(self.plan.logs, self.workspace.root)
 
         troubled = {outcome.station_id for outcome in outcomes if _status(outcome) != "ok"} | undrawn.keys()
         return RunSummary(

@@ -58,10 +58,10 @@ def _analyse(job: Job, stages: "_Stages") -> Outcome:
         return outcome
     stages.stamp(inputs_sha256=_inputs_sha256(intake))
 
-    readings = stages.needed("readings", partial(load_readings, station, store, intake.fresh))
+    readings = stages.needed("readings", partial(load_readings, station, store))
     signals = stages.needed("signals", partial(build_signals, station, readings))
     outcome = replace(outcome, last_reading=_last_reading(readings, job.started))
-    del intake, readings  # as large as the signals, and of no more use
+    del readings  # as large as the signals, and of no more use
 
     curves = stages.optional("curves", lambda: fit_station(station, signals))
     predictions = None

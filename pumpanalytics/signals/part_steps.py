@@ -5,6 +5,7 @@ import numpy as np
 from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.signals.grid import Grid
 from pumpanalytics.signals.runs import SECOND_US, quantile, widen
+from pumpanalytics.signals.types import SLOWED
 
 _WHOLE_STEP = 0.92  # a step with this share of its neighbour's power ran throughout
 _LEAST_SHARE = 0.025
@@ -35,7 +36,7 @@ def shares_from_speed(speed: Floats, kw: Floats, running: Floats, has_drive: Boo
     if has_drive.all():
         return None
     fixed = (running > 0) & ~has_drive
-    steps = np.flatnonzero(fixed & (speed > 0.1) & (speed < 0.94) & (kw > 0))
+    steps = np.flatnonzero(fixed & (speed > 0.1) & (speed < SLOWED) & (kw > 0))
     if len(steps) < _LEAST_STEPS:
         return None
     steps = steps[:: len(steps) // _MOST_STEPS + 1]
@@ -44,7 +45,7 @@ def shares_from_speed(speed: Floats, kw: Floats, running: Floats, has_drive: Boo
     if speeds < 1.1 or not speeds**0.6 < powers < speeds**1.4:
         return None
     # Full speed may be logged a little off its rated value. Whole steps then gather at that reading.
-    low, full, high = (quantile(speed[fixed & (speed >= 0.94)], share) for share in (0.4, 0.6, 0.8))
+    low, full, high = (quantile(speed[fixed & (speed >= SLOWED)], share) for share in (0.4, 0.6, 0.8))
     shares = speed / (full if high - low < 0.005 else 1.0)
     return np.where(fixed & (shares > 0), np.where(shares > 0.98, 1.0, shares), running)
 

@@ -12,6 +12,7 @@ from pumpanalytics.signals.meters import Meter, find_meter
 from pumpanalytics.signals.part_steps import cycle_shares, shares_from_speed, throughout, with_part_steps
 from pumpanalytics.signals.runs import DAY_US, first_known, full_scale, quantile, widen
 from pumpanalytics.signals.traces import unit_factor
+from pumpanalytics.signals.types import SLOWED
 from pumpanalytics.workspace import Station
 from pumpanalytics.workspace.pump import PumpSettings
 
@@ -209,7 +210,7 @@ def _varies_without_drive(speed: Floats, running: Floats, has_drive: Bools, grid
     if speed is grid.unknown or has_drive.all():
         return False
     logged = throughout(running, grid) & ~has_drive & (speed > _NO_SPEED)
-    return bool(np.count_nonzero(logged & (speed < 0.94)) > 0.05 * np.count_nonzero(logged))
+    return bool(np.count_nonzero(logged & (speed < SLOWED)) > 0.05 * np.count_nonzero(logged))
 
 
 def _finer_shares(columns: Columns, pump: str) -> Floats | None:

@@ -20,6 +20,8 @@ Rows = slice | Bools
 # `gauges`: across the pump. `levels`: the static lift alone, so friction is left out of the head.
 HeadBasis = Literal["gauges", "levels", "none"]
 
+SLOWED = 0.94  # of rated speed: a motor's slip alone does not bring it so low
+
 
 def is_logged(values: Floats) -> bool:
     """Whether a signal has any usable value."""

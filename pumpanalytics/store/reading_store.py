@@ -4,7 +4,7 @@ Rows are written first and the index last, in one step, so a crash leaves at mos
 """
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
@@ -12,13 +12,10 @@ import polars as pl
 from pumpanalytics.store.files import flush, write_whole
 from pumpanalytics.store.reading_index import FORMAT, INDEX_FILE, Index, StoredTable, damaged, read_index
 
-_FRESH_BYTES = 64 << 20
-
 
 class ReadingStore:
-    def __init__(self, folder: Path, fresh: Mapping[str, pl.DataFrame] | None = None) -> None:
-        """`fresh` holds rows that were just written, and so need not be read back."""
-        self.folder, self.fresh, self._fresh_bytes = folder, dict(fresh or {}), 0.0
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
         self.index = read_index(folder)
         self._saved = (folder / INDEX_FILE).read_bytes() if (folder / INDEX_FILE).exists() else None
 
@@ -29,13 +26,8 @@ class ReadingStore:
         rows.write_parquet(packed, compression="lz4", statistics=False)
         (self.folder / name).write_bytes(packed.getbuffer())
         flush(self.folder / name)
-        self._fresh_bytes += rows.estimated_size()
-        if self._fresh_bytes <= _FRESH_BYTES:
-            self.fresh[name] = rows
 
     def read_rows(self, table: StoredTable, fields: Sequence[str] | None = None) -> pl.DataFrame:
-        if (rows := self.fresh.get(table.rows_file)) is not None:
-            return rows if fields is None else pl.DataFrame([rows[field] for field in fields])
         try:
             content = (self.folder / table.rows_file).read_bytes()
             return pl.read_parquet(content, columns=None if fields is None else list(fields))

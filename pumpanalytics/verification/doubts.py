@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from pumpanalytics.findings import Finding
-from pumpanalytics.signals.types import Period, Signals, is_logged
+from pumpanalytics.signals.types import SLOWED, Period, Signals, is_logged
 from pumpanalytics.text import say
 from pumpanalytics.verification.by_day import whole_days
 from pumpanalytics.verification.gap import Gap
 from pumpanalytics.verification.operation import Operation
 from pumpanalytics.workspace import Station
 
-_SLOWED, _HOURS_OF_A_DRIVE = 0.94, 12
+_HOURS_OF_A_DRIVE = 12
 _DAYS_WITH_NO_DRIVE = np.timedelta64(3, "D")
 _TOO_GOOD, _LEAST_DAYS = 0.1, 7
 
@@ -20,7 +20,7 @@ _TOO_GOOD, _LEAST_DAYS = 0.1, 7
 def early_drive_findings(station: Station, baseline: Signals) -> Iterator[Finding]:
     """Of each pump that is declared to have had no drive in the baseline, and yet was slowed in it."""
     for pump in baseline.pumps:
-        slowed = np.flatnonzero(pump.steady & pump.has_drive & (pump.speed < _SLOWED))
+        slowed = np.flatnonzero(pump.steady & pump.has_drive & (pump.speed < SLOWED))
         if station.pump(pump.id).drive or len(slowed) * baseline.step_h < _HOURS_OF_A_DRIVE:
             continue
         first, last = baseline.day[slowed[0]], baseline.day[-1]

@@ -147,9 +147,10 @@ def _finding(signals: Signals, condition: PumpCondition, episode: Bools, latest:
     # With levels and no declared pump, the whole head that the loss is a share of is unknown.
     if not ongoing or not kwh > 0 or (net and condition.estimate.nameplate is None):
         kwh = np.nan
-    sentences += [*latest.yearly_waste(kwh), _advice(ongoing, net, names[0] == "head_vs_catalogue")]
+    advice = _advice(ongoing, net, names[0] == "head_vs_catalogue")
     if ongoing and efficiency and head[0] / efficiency[0] < _BELOW_WEAR:
-        sentences[1:], kwh = [_SLOWER], np.nan
+        advice, kwh = _SLOWER, np.nan
+    sentences += [*latest.yearly_waste(kwh), advice]
     since, until = span_of(signals, condition.rows[episode[condition.window]])
     kind = "lost_capacity" if net else "wear"
     return Finding(kind, since, until, join(sentences), pump_id, "action" if ongoing else "info", known(kwh))

@@ -17,10 +17,10 @@ def duty_section(station: StationResults) -> Section:
     if not (duty := station.row("duty_summary")):
         return Section("duty", say("Duty"), [])
     flows = {name: duty[f"{name}_flow_m3h"] for name in ("least", "mean", "peak")}
+    retrofitted = station.row("station_summary", period="reporting")
     if duty["flow_basis"] == "pumped":
         # The page's first sentence gives the log's mean, from which the duration curve's differs a little.
-        period = "baseline" if station.row("station_summary", period="reporting") else "all"
-        logged = station.row("station_summary", period=period)
+        logged = station.row("station_summary", period="baseline" if retrofitted else "all")
         flows["mean"] = (logged and logged["mean_flow_m3h"]) or flows["mean"]
         words = [
             say("The pumped flow runs from {least:flow} to {peak:flow}, with a mean of {mean:flow}.", **flows)
@@ -29,7 +29,7 @@ def duty_section(station: StationResults) -> Section:
         words = [
             say("The flow to meet runs from {least:flow} to {peak:flow}, and averages {mean:flow}.", **flows)
         ]
-    if station.row("station_summary", period="reporting"):
+    if retrofitted:
         words.append(say("This is the duty before the retrofit."))
     elif duty["guide_message"] and not _overruled(station, duty["guide"]):
         words.append(duty["guide_message"])

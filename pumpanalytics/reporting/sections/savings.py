@@ -45,6 +45,16 @@ def yearly_saving(row: Row) -> tuple[float, float, float]:
     return row["annual_saved_kwh"], row["annual_saved_low_kwh"], row["annual_saved_high_kwh"]
 
 
+def monthly_saving(month: Row) -> tuple[float, float, float]:
+    return month["saved_kwh"], month["saved_low_kwh"], month["saved_high_kwh"]
+
+
+def month_cells(month: Row) -> list[object]:
+    """Its days, its energy without the retrofit and with it, and the saving with its interval."""
+    saving = monthly_saving(month)
+    return [month["days"], month["baseline_kwh"], month["actual_kwh"], supported(*saving), span(*saving[1:])]
+
+
 def largest_doubt(station: StationResults) -> Row:
     """The largest part of a measured saving's interval."""
     return max(station.rows("savings_uncertainty"), key=lambda row: row["half_width_kwh"])
@@ -187,10 +197,8 @@ def _monthly(station: StationResults) -> Table:
     ]
     rows = []
     for month in sorted(station.rows("savings_monthly"), key=lambda row: row["month"]):
-        saved = month["saved_kwh"], month["saved_low_kwh"], month["saved_high_kwh"]
-        used = [month[key] for key in ("month", "days", "baseline_kwh", "actual_kwh")]
-        cost = in_proportion(month["saved_cost"], *saved)
-        rows.append([*used, supported(*saved), span(*saved[1:]), month["predicted_saved_kwh"], cost])
+        cost = in_proportion(month["saved_cost"], *monthly_saving(month))
+        rows.append([month["month"], *month_cells(month), month["predicted_saved_kwh"], cost])
     return Table(columns, rows)
 
 
