@@ -19,7 +19,6 @@ from pumpanalytics.demo.demand import clock
 from pumpanalytics.demo.instruments import measured
 from pumpanalytics.demo.plants import booster
 from pumpanalytics.physics.arrays import Floats, floats
-from pumpanalytics.signals.periods import split_periods
 from pumpanalytics.signals.stage import build_signals
 from pumpanalytics.verification.savings.measurement import Measurement
 from pumpanalytics.verification.savings.measuring import Evidence, measure
@@ -122,9 +121,9 @@ def _trial(regime: Regime, seed: int, changed: bool) -> tuple[Evidence, float]:
     retrofit = Retrofit(baseline=Days(_FIRST_DAY, after - timedelta(1)), reporting=Days(after))
     frame = pl.DataFrame({"time": times, "flow_m3h": log["flow"], "power_kw": log["power"]})
     station = read_station({"retrofit": retrofit, "system": {"storage": regime.storage}}, frame)
-    signals, _ = build_signals(station, read_frame(frame, station, "time"))
-    evidence = measure(station, retrofit, split_periods(station, signals))
-    return evidence, float((unchanged_kw - used_kw)[np.isin(signals.day, evidence.after.day)].sum())
+    cleaned, _ = build_signals(station, read_frame(frame, station, "time"))
+    evidence = measure(station, retrofit, cleaned)
+    return evidence, float((unchanged_kw - used_kw)[np.isin(cleaned.signals.day, evidence.after.day)].sum())
 
 
 def _daily_errors(regime: Regime, days: int, rng: np.random.Generator) -> Floats:

@@ -10,9 +10,8 @@ from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from pumpanalytics.signals.periods import split_periods
+from pumpanalytics.signals.cleaned.log import WholeLog
 from pumpanalytics.signals.stage import build_signals
-from pumpanalytics.signals.types import Signals
 from pumpanalytics.store.readings.intake import ingest_logs, load_readings
 from pumpanalytics.verification.savings.measuring import Evidence, measure
 from pumpanalytics.workspace import Station, open_workspace
@@ -29,11 +28,11 @@ def placebo_sets() -> Iterator[tuple[str, list[Evidence]]]:
         stations = [workspace.station(name) for name in workspace.station_files]
         with TemporaryDirectory() as scratch:
             ingest_logs(stations[0], root, store := Path(scratch, "readings"))
-            signals, _ = build_signals(stations[0], load_readings(stations[0], store)[0])
+            log, _ = build_signals(stations[0], load_readings(stations[0], store)[0])
         splits = [station.retrofit for station in stations if station.retrofit]
         name = root.name.removeprefix("placebo-").capitalize()
-        yield name, [_measure(stations[0], split, signals) for split in splits]
-        yield f"{name}, after a pause", [_measure(stations[0], _later(split), signals) for split in splits]
+        yield name, [_measure(stations[0], split, log) for split in splits]
+        yield f"{name}, after a pause", [_measure(stations[0], _later(split), log) for split in splits]
 
 
 def _later(retrofit: Retrofit) -> Retrofit:
@@ -42,6 +41,6 @@ def _later(retrofit: Retrofit) -> Retrofit:
     return retrofit.model_copy(update={"reporting": Days(first + pause, last and last + pause)})
 
 
-def _measure(station: Station, retrofit: Retrofit, signals: Signals) -> Evidence:
+def _measure(station: Station, retrofit: Retrofit, log: WholeLog) -> Evidence:
     station = station.model_copy(update={"retrofit": retrofit})
-    return measure(station, retrofit, split_periods(station, signals))
+    return measure(station, retrofit, log)

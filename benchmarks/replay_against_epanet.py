@@ -25,7 +25,7 @@ from pumpanalytics.physics.losses import Drivetrain, Motor
 from pumpanalytics.physics.pump import Pump
 from pumpanalytics.physics.system_curve import SystemCurve
 from pumpanalytics.scenarios.prediction.model import calibrate
-from pumpanalytics.scenarios.prediction.replay import per_step_kw
+from pumpanalytics.scenarios.prediction.replay import Calibration
 from pumpanalytics.signals.stage import build_signals
 from pumpanalytics.workspace.scenario import Scenario
 
@@ -139,11 +139,11 @@ def compare(days: int, step_s: int) -> dict[str, float]:
     times = np.datetime64("2025-01-01T00:00:00", "us") + step_s * 1_000_000 * np.arange(len(speeds))
     log = pl.DataFrame({"time": times, "flow_m3h": flow_m3h})
     station = read_station({"pumps": [{"id": "P1", "drive": True}]}, log)
-    signals, _ = build_signals(station, read_frame(log, station, "time"))
+    signals = build_signals(station, read_frame(log, station, "time"))[0].signals
     scenario = Scenario(name="replay", control="system_curve")
     started = time.process_time()
     model = calibrate(station, signals, lossless_curves(pumps, system, driven=True))
-    replayed_kw = per_step_kw(model, model.baseline, scenario)
+    replayed_kw = Calibration.of(model).scenario_kw(model.baseline, scenario)
     replay_s = time.process_time() - started
     by_day = replayed_kw.reshape(days, -1).sum(axis=1) / power_kw.reshape(days, -1).sum(axis=1) - 1
     return {

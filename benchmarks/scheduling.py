@@ -65,8 +65,8 @@ def _option_s() -> Iterator[tuple[str, float]]:
             write_station(Path(folder), case := rates.case(village), year)
             station, store = open_workspace(folder).station(case.name), Path(folder)
             ingest_logs(station, Path(folder), store)
-            signals = build_signals(station, load_readings(station, store)[0])[0]
-        model = calibrate(station, signals, fit_station(station, signals)[0]["baseline"])
+            log = build_signals(station, load_readings(station, store)[0])[0]
+        model = calibrate(station, log.signals, fit_station(station, log)[0]["baseline"])
         prices = Prices.of(model)
         for name, drives in (("no drive", ()), ("a drive", ("P1",))):
             scenario, started = (

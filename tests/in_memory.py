@@ -1,4 +1,4 @@
-"""Signals from arrays in the product's units, by the way that a user's frame takes."""
+"""A cleaned log from arrays in the product's units, by the way that a user's frame takes."""
 
 import numpy as np
 import polars as pl

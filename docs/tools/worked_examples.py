@@ -197,7 +197,7 @@ def bill() -> Example:
             "Month",
             "Power, kW",
             Series("Billed", ORANGE, "line", month, demand.billed_kw),
-            Series("Measured peak", BLUE, "marks", month, demand.peaks.kw),
+            Series("Measured peak", BLUE, "marks", month, demand.peak_kw),
         ),
     )
 

@@ -14,7 +14,7 @@ from pumpanalytics.curves.stage import fit_station
 from pumpanalytics.curves.types import StationCurves
 from pumpanalytics.economics.spot_prices import price_logger, with_spot_prices
 from pumpanalytics.scenarios.stage import predict_station, study_without_logs
-from pumpanalytics.scenarios.types import Predictions
+from pumpanalytics.scenarios.types import Forecast
 from pumpanalytics.signals.stage import build_signals
 from pumpanalytics.store.results.staging import Staging
 from pumpanalytics.verification.stage import verify_station
@@ -142,7 +142,7 @@ def verify_savings(log: Frame, station: StationKeys, *, time: str | None = None)
         raise StationError("The station has no 'retrofit'. Add one, with its baseline and reporting days.")
     curves = stages.fit()
     found = stages.outputs["curves"].findings
-    verified = verify_station(stages.station, stages.signals, curves, stages.predict(curves), found=found)
+    verified = verify_station(stages.station, stages.log, curves, stages.predict(curves), found=found)
     return _results(stages.station, stages.outputs | {"verification": verified})
 
 
@@ -155,17 +155,15 @@ class _Stages:
             logged = read_frame(frame, price_logger(self.station, files), time)[files.column]
             self.station, refusals = with_spot_prices(self.station, files, logged)
             self.outputs["prices"] = StageOutput(refusals=refusals)
-        self.signals, self.outputs["signals"] = build_signals(
-            self.station, read_frame(frame, self.station, time)
-        )
+        self.log, self.outputs["signals"] = build_signals(self.station, read_frame(frame, self.station, time))
 
     def fit(self) -> StationCurves:
-        curves, self.outputs["curves"] = fit_station(self.station, self.signals)
+        curves, self.outputs["curves"] = fit_station(self.station, self.log)
         return curves
 
-    def predict(self, curves: StationCurves) -> Predictions:
-        predictions, self.outputs["scenarios"] = predict_station(self.station, self.signals, curves)
-        return predictions
+    def predict(self, curves: StationCurves) -> Forecast | None:
+        forecast, self.outputs["scenarios"] = predict_station(self.station, self.log, curves)
+        return forecast
 
 
 def _tables(station: Station, outputs: Mapping[str, StageOutput]) -> dict[str, pl.DataFrame]:

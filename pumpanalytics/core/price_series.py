@@ -50,6 +50,12 @@ class PriceSeries:
             logged.value[known] / divisor,
         )
 
+    def between(self, since_us: int, until_us: int) -> "PriceSeries":
+        """The prices that touch this time."""
+        first = max(int(np.searchsorted(self.start_us, since_us, "right")) - 1, 0)
+        rows = slice(first, int(np.searchsorted(self.start_us, until_us)))
+        return PriceSeries(self.timezone, self.start_us[rows], self.end_us[rows], self.per_kwh[rows])
+
     def mean_over(self, local_time: Times, step_s: float) -> Floats:
         """Over each step, given in order by its start on the wall clock. NaN where any of it has no price."""
         if not len(local_time) or not len(self.per_kwh):

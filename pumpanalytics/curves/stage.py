@@ -1,39 +1,45 @@
-"""From a station's signals to its curves, and what they show of its condition."""
+"""From a station's log to its curves, and what they show of its condition."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import polars as pl
 
 from pumpanalytics.core.findings import Refusal
-from pumpanalytics.core.keeping import Keep, afresh
 from pumpanalytics.core.outputs import Rows, StageOutput
 from pumpanalytics.curves.as_built import as_built
-from pumpanalytics.curves.condition.dead_head import dead_heads
+from pumpanalytics.curves.condition.dead_head import Idling, dead_heads, find_idling
 from pumpanalytics.curves.condition.energy import energy_split, expected_days, throttling
 from pumpanalytics.curves.condition.history import follow_condition
 from pumpanalytics.curves.condition.indicators import duty_symptoms, indicator_rows
 from pumpanalytics.curves.condition.operation import Operation
-from pumpanalytics.curves.condition.pipes import pipe_months, pipe_rows, rising_resistance
+from pumpanalytics.curves.condition.pipes import (
+    PipeMonth,
+    one_a_month,
+    pipe_months,
+    pipe_rows,
+    rising_resistance,
+    traces_pipe,
+)
+from pumpanalytics.curves.condition.usage import Usage
 from pumpanalytics.curves.condition.wear import behind_valve, mismatches
-from pumpanalytics.curves.pumps.estimate import PumpEstimate
 from pumpanalytics.curves.pumps.fit import fit_pumps
-from pumpanalytics.curves.samples.steady import SteadySample, sample_by_duty, sample_by_time
-from pumpanalytics.curves.system.fit import SystemEstimate, fit_system
+from pumpanalytics.curves.samples.steady import sample_by_duty, sample_by_time
+from pumpanalytics.curves.system.fit import fit_system
 from pumpanalytics.curves.system.readings import system_readings
 from pumpanalytics.curves.tables.frames import frame_of
 from pumpanalytics.curves.tables.logged_points import pump_points, system_points
 from pumpanalytics.curves.tables.pumps import catalogue_rows, pump_tables
 from pumpanalytics.curves.tables.system import system_tables
-from pumpanalytics.curves.types import PeriodCurves, StationCurves
+from pumpanalytics.curves.types import PeriodCurves, StationCurves, SystemFit
 from pumpanalytics.curves.wording import pumps as pump_wording
 from pumpanalytics.curves.wording.condition import finding
 from pumpanalytics.curves.wording.system import with_reason
+from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.signals.periods import split_periods
-from pumpanalytics.signals.types import Period, Signals
+from pumpanalytics.signals.types import Period
 from pumpanalytics.workspace import Station
 
 
@@ -41,33 +47,32 @@ from pumpanalytics.workspace import Station
 class _Fitted:
     """One period."""
 
-    sample: SteadySample
-    pumps: Sequence[PumpEstimate]
-    system: SystemEstimate
+    operation: Operation
+    system: SystemFit
+    reference_m3h: float | None  # at which the friction is followed, where the log shows it
+    pipe_months: Sequence[PipeMonth]
+    idling: list[Idling | None]  # by pump
     split: list[dict[str, Any]]
     tables: Mapping[str, Rows]
     assumptions: Sequence[str]
 
     @property
     def curves(self) -> PeriodCurves:
-        return PeriodCurves({pump.fit.pump_id: pump.fit for pump in self.pumps}, self.system.fit)
+        return PeriodCurves({pump.fit.pump_id: pump.fit for pump in self.operation.pumps}, self.system)
 
 
-def fit_station(station: Station, signals: Signals, keep: Keep = afresh) -> tuple[StationCurves, StageOutput]:
-    """What goes through `keep` depends on the station and its baseline alone."""
-    periods, operations = {}, {}
-    for name, own in split_periods(station, signals).items():
+def fit_station(station: Station, log: CleanLog) -> tuple[StationCurves, StageOutput]:
+    periods, reference_m3h = {}, None
+    for name, own in split_periods(station, log).items():
         as_then = station if name == "baseline" else as_built(station)
-        fit = periods[name] = (keep if name == "baseline" else afresh)(
-            "curves", partial(_fit_period, as_then, name, own)
-        )
-        operations[name] = Operation.of(as_then, own, fit.sample, fit.pumps)
+        periods[name] = own.kept(_fit_period, as_then, name, own, reference_m3h)
+        reference_m3h = periods[name].reference_m3h
     fitted, baseline = list(periods.values()), periods["baseline"]
-    last = next((name for name in reversed(periods) if len(periods[name].sample)), next(iter(periods)))
-    latest = operations[last]
+    last = next((period for period in reversed(fitted) if len(period.operation.sample)), baseline)
+    latest = last.operation
 
-    history = follow_condition(signals, operations, latest)
-    months = pipe_months([(operations[name].signals, period.system) for name, period in periods.items()])
+    history = follow_condition(log, station, {name: each.operation for name, each in periods.items()}, latest)
+    months = one_a_month(month for period in fitted for month in period.pipe_months)
 
     tables: dict[str, Rows] = {
         **_joined(period.tables for period in fitted),
@@ -75,10 +80,10 @@ def fit_station(station: Station, signals: Signals, keep: Keep = afresh) -> tupl
         "pump_condition": history.rows,
         "system_condition": pipe_rows(months),
     }
-    throttled = throttling(latest, periods[last].system.fit, periods[last].split)
+    throttled = throttling(latest, last.system, last.split)
     symptoms = [
         *(map(behind_valve, history.symptoms) if throttled else history.symptoms),
-        *(symptom for each in operations.values() for symptom in dead_heads(each, each is latest)),
+        *(symptom for each in fitted for symptom in dead_heads(each.operation, each.idling, each is last)),
         *rising_resistance(months, latest),
         *throttled,
         *duty_symptoms(latest),
@@ -98,16 +103,16 @@ def fit_station(station: Station, signals: Signals, keep: Keep = afresh) -> tupl
     return curves, StageOutput(tables, findings, assumptions, refusals)
 
 
-def _fit_period(station: Station, period: Period, signals: Signals) -> _Fitted:
-    by_duty, by_time = sample_by_duty(signals), sample_by_time(signals)
-    pumps = [pump_wording.with_reason(pump, signals) for pump in fit_pumps(station, signals, by_duty)]
+def _fit_period(station: Station, period: Period, log: CleanLog, reference_m3h: float | None) -> _Fitted:
+    by_duty, by_time, usage = sample_by_duty(log), sample_by_time(log), Usage.of(log)
+    pumps = [pump_wording.with_reason(pump, log) for pump in fit_pumps(station, log, by_duty)]
     known = [pump for pump in pumps if pump.fit.pump]
     assumptions = [text for p in known for text in pump_wording.assumptions(station.pump(p.fit.pump_id), p)]
-    system = with_reason(fit_system(station, signals, system_readings(station, signals, by_time)))
-    operation = Operation.of(station, signals, by_time, pumps)
+    system = with_reason(fit_system(station, log, system_readings(station, log, by_time)))
+    operation = Operation.of(station, usage, by_time, pumps)
     split = energy_split(operation, system.fit)
     clouds = {
-        "logged_points": pump_points(Operation.of(station, signals, by_duty, pumps)),
+        "logged_points": pump_points(Operation.of(station, usage, by_duty, pumps)),
         "system_logged_points": [system_points(system.readings)] if system.readings else [],
     }
     lists = {"pump_indicators": indicator_rows(operation), "energy_split": split}
@@ -118,7 +123,11 @@ def _fit_period(station: Station, period: Period, signals: Signals) -> _Fitted:
         **{name: [{"period": period, **row} for row in rows] for name, rows in lists.items()},
         "expected_daily": expected_days(operation),
     }
-    return _Fitted(by_time, pumps, system, split, tables, assumptions)
+    months = []
+    if traces_pipe(system):
+        months = pipe_months(log.traits, system, reference_m3h := reference_m3h or system.reference_m3h)
+    idling = [find_idling(log, pump.id, station.tariff) for pump in station.pumps]
+    return _Fitted(operation, system.fit, reference_m3h, months, idling, split, tables, assumptions)
 
 
 def _joined(periods: Iterable[Mapping[str, Rows]]) -> dict[str, Rows]:

@@ -13,12 +13,12 @@ from pumpanalytics.drive_study.voltage import motor_duty
 from pumpanalytics.physics.arrays import Floats
 from pumpanalytics.physics.losses import Drive
 from pumpanalytics.physics.motor.voltage_law import LINEAR, QUADRATIC, PowerLaw
+from pumpanalytics.scenarios.demand.period import replayed_period
 from pumpanalytics.scenarios.prediction.model import calibrate
 from pumpanalytics.scenarios.prediction.replay import operating_points
 from pumpanalytics.scenarios.types import NoPrediction
 from pumpanalytics.scenarios.wording.refusals import refusal_for
-from pumpanalytics.signals.periods import split_periods
-from pumpanalytics.signals.types import Signals
+from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.workspace.controls import LEAST_ENERGY, SYSTEM_CURVE
 from pumpanalytics.workspace.motor_model import MotorModel
 from pumpanalytics.workspace.scenario import Scenario
@@ -42,7 +42,7 @@ def study_energy(
     motor: MotorModel,
     drive: Drive,
     fitted: PowerLaw | None,
-    whole_log: Signals | None,
+    whole_log: CleanLog | None,
     curves: StationCurves,
 ) -> Part:
     part = Part("energy")
@@ -76,7 +76,7 @@ def _logged_duty(part: Part, subject: Subject) -> LoadProfile | None:
     return LoadProfile(flow[known], speed[known], hours, driven.sum() * signals.step_h / 24)
 
 
-def _replayed_duty(part: Part, subject: Subject, signals: Signals, curves: StationCurves) -> LoadProfile:
+def _replayed_duty(part: Part, subject: Subject, log: CleanLog, curves: StationCurves) -> LoadProfile:
     """The baseline under the first scenario that drives this pump, or else under the plainest control."""
     station, pump_id = subject.station, subject.settings.id
     driving = (
@@ -95,7 +95,7 @@ def _replayed_duty(part: Part, subject: Subject, signals: Signals, curves: Stati
     else:
         scenario = Scenario(name="drive", control=SYSTEM_CURVE.name, drives=(pump_id,))
         part.assume("system_curve_duty")
-    model = calibrate(station, split_periods(station, signals)["baseline"], curves["baseline"])
+    model = calibrate(station, replayed_period(station, log).signals, curves["baseline"])
     flow, speed, hours = operating_points(model, scenario, pump_id)
     part.figures["duty"] = scenario.control
     return LoadProfile(flow, speed, hours, model.days)

@@ -16,21 +16,19 @@ from pumpanalytics.drive_study.unsteady import study_unsteady
 from pumpanalytics.drive_study.voltage import study_voltage
 from pumpanalytics.drive_study.wording import worded
 from pumpanalytics.physics.losses import Drive, Drivetrain, Motor, typical_motor_efficiency
-from pumpanalytics.signals.types import Signals
+from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.version import __version__
 from pumpanalytics.workspace import Station
 from pumpanalytics.workspace.motor_model import mains_frequency_hz, model_motor
 
 
-def fit_curves(station: Station, signals: Signals | None) -> StationCurves:
+def fit_curves(station: Station, log: CleanLog | None) -> StationCurves:
     """From the log, or from the station file alone where there is none."""
-    return {"baseline": declared_curves(station)[0]} if signals is None else fit_station(station, signals)[0]
+    return {"baseline": declared_curves(station)[0]} if log is None else fit_station(station, log)[0]
 
 
-def study_drive(
-    station: Station, pump_id: str, signals: Signals | None, curves: StationCurves
-) -> StageOutput:
-    subject, opening = choose_subject(station, pump_id, signals, curves)
+def study_drive(station: Station, pump_id: str, log: CleanLog | None, curves: StationCurves) -> StageOutput:
+    subject, opening = choose_subject(station, pump_id, log, curves)
     settings = station.pump(pump_id)
     opening.figures |= {
         "station_name": station.name or station.id,
@@ -40,11 +38,11 @@ def study_drive(
         "rated_frequency_hz": mains_frequency_hz(settings),
         "rated_voltage_v": settings.motor_voltage_v,
     }
-    return StageOutput(_tables([opening, *(_parts(subject, signals, curves) if subject else [])]))
+    return StageOutput(_tables([opening, *(_parts(subject, log, curves) if subject else [])]))
 
 
-def _parts(subject: Subject, signals: Signals | None, curves: StationCurves) -> list[Part]:
-    settings = subject.settings
+def _parts(subject: Subject, log: CleanLog | None, curves: StationCurves) -> list[Part]:
+    settings, signals = subject.settings, log.signals if log else None
     size = study_size(subject, signals)
     motor_kw = size.figures["motor_kw"]
     plain = Motor(motor_kw, settings.motor_efficiency or typical_motor_efficiency(motor_kw))
@@ -60,7 +58,7 @@ def _parts(subject: Subject, signals: Signals | None, curves: StationCurves) -> 
             study_start(subject, motor),
             study_motor(settings, motor),
             voltage,
-            study_energy(subject, motor, drive, law, signals, curves),
+            study_energy(subject, motor, drive, law, log, curves),
             study_transients(subject, motor),
         ]
     return [*parts, study_unsteady(subject, signals)]

@@ -14,6 +14,7 @@ from pumpanalytics.physics.load_torque import PumpLoad, torque_nm
 from pumpanalytics.physics.pump import Pump
 from pumpanalytics.physics.system_curve import SystemCurve
 from pumpanalytics.physics.transients import water_inertance
+from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.signals.periods import split_periods
 from pumpanalytics.signals.types import Period, Signals
 from pumpanalytics.workspace import Station
@@ -78,7 +79,7 @@ def logged_points(signals: Signals, pump_id: str, pump: Pump) -> tuple[Floats, F
 
 
 def choose_subject(
-    station: Station, pump_id: str, signals: Signals | None, curves: StationCurves
+    station: Station, pump_id: str, log: CleanLog | None, curves: StationCurves
 ) -> tuple[Subject | None, Part]:
     """None where no period has a curve for the pump."""
     part = Part("curves")
@@ -92,7 +93,7 @@ def choose_subject(
         fit = declared
     if fit.pump is None:
         return None, part.refuse("no_pump_curve", reason=fit.reason)
-    own = split_periods(station, signals)[period] if signals else None
+    own = split_periods(station, log)[period].signals if log else None
     if own:
         part.figures |= {"first_day": own.day[0].item(), "last_day": own.day[-1].item()}
     systems = [curves[each].system for each in (period, *periods)]

@@ -6,20 +6,24 @@ Only what was logged is billed. Where the rates change within a month, each kWh 
 and the demand and fixed charges are shared out by days.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
+from pumpanalytics.economics.demand import (
+    ALL_HOURS,
+    ChargedHours,
+    DemandBill,
+    MonthlyPeaks,
+    billed_hours,
+    share_of_months,
+)
 from pumpanalytics.economics.windows import Windows
 from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times, floats
-from pumpanalytics.workspace.tariff import USUAL_WINDOW_S, DemandCharge, EnergyTier, Tariff
-
-RATCHET_MONTHS = 11
-ALL_HOURS = DemandCharge.model_construct(price_per_kw=0.0, window_s=USUAL_WINDOW_S)
+from pumpanalytics.workspace.tariff import DemandCharge, EnergyTier, Tariff
 
 
 @dataclass(frozen=True)
@@ -28,21 +32,6 @@ class Peaks:
 
     kw: Floats
     window: Ints  # which of the windows it is
-
-
-@dataclass(frozen=True)
-class DemandBill:
-    """One demand charge, a value a month."""
-
-    charge: DemandCharge
-    share: Floats  # of the month's days, those on which it was in force
-    peaks: Peaks
-    billed_kw: Floats
-    ratchet_from: Ints  # the month whose peak is billed through the ratchet; -1 where it is its own
-
-    @property
-    def cost(self) -> Floats:
-        return np.where(self.share > 0, self.share * demand_cost(self.charge, self.billed_kw), 0.0)
 
 
 @dataclass(frozen=True)
@@ -64,14 +53,6 @@ class Bill:
         return self.energy_cost + self.demand_cost + self.fixed_cost
 
 
-def demand_cost(charge: DemandCharge, billed_kw: Floats) -> Floats:
-    cost, price = charge.price_per_kw * billed_kw, charge.price_per_kw
-    for tier in charge.tiers:
-        cost = cost + (tier.price_per_kw - price) * np.maximum(billed_kw - tier.above_kw, 0)
-        price = tier.price_per_kw
-    return cost
-
-
 class Billing:
     """A tariff on a log's steps, which are in order. A load is the kW in each step, NaN where unknown."""
 
@@ -89,7 +70,7 @@ class Billing:
         self.month_start: Ints = bounds[:-1][logged]  # each month's first step
         self.month_days = (self.months + 1).astype("datetime64[D]") - self.months.astype("datetime64[D]")
         self._windows: dict[float, Windows] = {}
-        self._charged: dict[tuple[DemandCharge, int | None], Bools] = {}
+        self._charged: dict[ChargedHours, Bools] = {}
 
     def bill(self, kw: Floats) -> Bill:
         known_kw = np.where(np.isnan(kw), 0.0, kw)
@@ -103,13 +84,14 @@ class Billing:
                 self.by_month(known_kw * each) * self.step_h for each in (prices, np.isnan(prices))
             )
         fixed = [
-            self._share(since, until) * rates.fixed_per_month for since, until, rates in self.tariff.eras()
+            share_of_months(self.months, since, until) * rates.fixed_per_month
+            for since, until, rates in self.tariff.eras()
         ]
         return Bill(
             energy_kwh=kwh,
             unpriced_kwh=unpriced_kwh,
             energy_cost=cost,
-            demand=tuple(self.demand(kw)),
+            demand=tuple(self.monthly_peaks(kw, billed_hours(self.tariff)).bills(self.tariff)),
             fixed_cost=floats(np.sum(fixed, axis=0)),
         )
 
@@ -153,21 +135,9 @@ class Billing:
                 price = tier.price_per_kwh
         return added
 
-    def demand(self, kw: Floats) -> Iterator[DemandBill]:
-        age = (self.months[:, None] - self.months).astype(np.int64)
-        month_of_year = self.months.astype(np.int64) % 12 + 1
-        for since, until, rates in self.tariff.eras():
-            for charge in rates.demand:
-                in_season = np.isin(month_of_year, [m for hours in charge.hours for m in hours.months])
-                peaks = self.peaks(kw, charge)
-                earlier = np.where((age > 0) & (age <= RATCHET_MONTHS), np.nan_to_num(peaks.kw), 0)
-                least_kw = charge.ratchet * earlier.max(axis=1)
-                held = least_kw > peaks.kw
-                billed_kw, source = (
-                    np.where(held, least_kw, peaks.kw),
-                    np.where(held, earlier.argmax(axis=1), -1),
-                )
-                yield DemandBill(charge, self._share(since, until) * in_season, peaks, billed_kw, source)
+    def monthly_peaks(self, kw: Floats, hours: Iterable[ChargedHours]) -> MonthlyPeaks:
+        peaks_kw = {each: self.peaks(kw, *each).kw for each in dict.fromkeys(hours)}
+        return MonthlyPeaks(self.months, self.logged_share(kw), peaks_kw)
 
     def windows(self, charge: DemandCharge = ALL_HOURS) -> Windows:
         if charge.window_s not in self._windows:
@@ -189,14 +159,6 @@ class Billing:
         bounds = np.searchsorted(windows.first_step, [*self.month_start, len(kw)])
         highest = np.array([a + mean_kw[a:b].argmax() if b > a else a - 1 for a, b in pairwise(bounds)])
         return Peaks(np.where(counts[highest], mean_kw[highest], np.nan), highest)
-
-    def _share(self, since: date, until: date) -> Floats:
-        """Of each month's days, those from `since` to the day before `until`."""
-        first = self.months.astype("datetime64[D]")
-        days = np.minimum(first + self.month_days, np.datetime64(until)) - np.maximum(
-            first, np.datetime64(since)
-        )
-        return floats(np.maximum(days / self.month_days, 0))
 
     @cached_property
     def _tiered(self) -> list[tuple[Ints, float, tuple[EnergyTier, ...]]]:

@@ -1,49 +1,26 @@
 """A year's bill from a log that may be shorter or longer than one, at the latest rates."""
 
-from functools import cache
-
 import numpy as np
 
 from pumpanalytics.core.calendar import YEAR_H
 from pumpanalytics.core.unknowns import ratio
-from pumpanalytics.economics.billing import ALL_HOURS, Billing, demand_cost
-from pumpanalytics.physics.arrays import Floats, Times, floats, floor_times
-from pumpanalytics.workspace.tariff import DemandCharge, Tariff
+from pumpanalytics.economics.billing import Billing
+from pumpanalytics.economics.demand import ALL_HOURS, seasonal_hours
+from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times, floats, floor_times
+from pumpanalytics.workspace.tariff import Tariff
 
-_ENOUGH_FOR_A_PEAK = 0.5  # of a month: with less, its peak may well have been missed
+_HALF_HOURS = 48
 
 
-def yearly_peaks_kw(billing: Billing, kw: Floats, charge: DemandCharge = ALL_HOURS) -> Floats:
-    """January to December, and 0 out of the charge's season. NaN where its hours were never logged.
-
-    A month that was not logged has the mean peak that the logged ones would have had in its hours.
-    """
-    logged, month_of_year = billing.logged_share(kw), billing.months.astype(np.int64) % 12 + 1
-    seasons = [tuple(month in hours.months for hours in charge.hours) for month in range(1, 13)]
-
-    @cache
-    def in_hours_of(month: int) -> Floats:
-        return billing.peaks(kw, charge, month).kw
-
-    year = np.zeros(12)
-    for month, season in enumerate(seasons, 1):
-        if any(season):
-            peaks = in_hours_of(seasons.index(season) + 1)
-            known = ~np.isnan(peaks)
-            whole = known & (logged >= _ENOUGH_FOR_A_PEAK)
-            used = next((rows for rows in (whole & (month_of_year == month), whole) if rows.any()), known)
-            year[month - 1] = np.average(peaks[used], weights=logged[used]) if used.any() else np.nan
-    return year
+def yearly_peaks_kw(billing: Billing, kw: Floats) -> Floats:
+    """Over all hours, from January to December."""
+    return billing.monthly_peaks(kw, seasonal_hours([ALL_HOURS])).typical_kw(ALL_HOURS)
 
 
 def yearly_demand_cost(billing: Billing, kw: Floats) -> float:
-    """Once any ratchet has forgotten the time before. NaN where a charge's peak is not known."""
-    cost = 0.0
-    for charge in billing.tariff.latest.demand:
-        peaks = yearly_peaks_kw(billing, kw, charge)
-        months = sorted({month - 1 for hours in charge.hours for month in hours.months})
-        cost += float(demand_cost(charge, np.maximum(peaks, charge.ratchet * peaks.max()))[months].sum())
-    return cost
+    if not (charges := billing.tariff.latest.demand):
+        return 0.0
+    return billing.monthly_peaks(kw, seasonal_hours(charges)).yearly_cost(charges)
 
 
 def yearly_tier_cost(billing: Billing, kw: Floats) -> float:
@@ -57,26 +34,41 @@ def with_usual_prices(prices: Floats, local_time: Times) -> Floats:
     missing = np.isnan(prices)
     if missing.all() or not missing.any():
         return prices
-    hour = local_time.astype("datetime64[h]").astype(np.int64) % 24
-    count, total = (
-        np.bincount(hour[~missing], minlength=24),
-        np.bincount(hour[~missing], prices[~missing], 24),
-    )
-    usual = np.where(count > 0, total / np.maximum(count, 1), np.nanmean(prices))
-    return np.where(missing, usual[hour], prices)
+    hour = _half_hour(local_time) // 2
+    count, total = (np.bincount(hour[~missing], values, 24) for values in (None, prices[~missing]))
+    return np.where(missing, usual_prices(total, count)[hour], prices)
 
 
-def typical_day(local_time: Times, kw: Floats, prices: Floats) -> list[dict[str, float]]:
-    """The mean power and price in each half-hour of the day."""
+def usual_prices(total: Floats | Ints, count: Floats | Ints) -> Floats:
+    """From the sum and the number of the known prices in each hour of the day."""
+    overall = total.sum() / count.sum() if count.any() else np.nan
+    return np.where(count > 0, total / np.maximum(count, 1), overall)
+
+
+def by_half_hour(local_time: Times, *values: Floats | Bools) -> Floats:
+    """For each of the values, its sum in each half-hour of the day. What is unknown counts as zero."""
+    slot = _half_hour(local_time)
+    return floats(np.array([np.bincount(slot, np.nan_to_num(each), _HALF_HOURS) for each in values]))
+
+
+def load_sums(local_time: Times, kw: Floats, prices: Floats) -> Floats:
+    """What `typical_day` needs. Those of several times may be added."""
     known = ~np.isnan(kw)
-    slot = floor_times(local_time[known], "m").astype(np.int64) % 1440 // 30
-    summed = (kw[known], np.ones(len(slot)), np.nan_to_num(prices[known]), ~np.isnan(prices[known]))
-    power, count, price, priced = (np.bincount(slot, values).astype(np.float64) for values in summed)
+    return by_half_hour(local_time, kw, known, prices * known, known & ~np.isnan(prices))
+
+
+def typical_day(sums: Floats) -> list[dict[str, float]]:
+    """The mean power and price in each half-hour of the day."""
+    power, count, price, priced = sums
     mean_kw, mean_price = ratio(power, count), ratio(price, priced)
     return [
         {"hour": at / 2, "mean_kw": mean_kw[at], "price": mean_price[at]}
         for at in np.flatnonzero(count).tolist()
     ]
+
+
+def _half_hour(local_time: Times) -> Ints:
+    return floor_times(local_time, "m").view(np.int64) % 1440 // 30
 
 
 def demand_prices(tariff: Tariff, hours: Floats) -> Floats:

@@ -148,14 +148,12 @@ def _try_stages(station: Station, root: Path, store: Path, checkup: Checkup, ana
     outputs["ingest"] = ingest_logs(station, root, store).output
     checkup.index = read_index(store)
     readings, outputs["readings"] = load_readings(station, store)
-    signals, outputs["signals"] = build_signals(station, readings)
+    log, outputs["signals"] = build_signals(station, readings)
     if not analyses:
         return
-    curves, outputs["curves"] = fit_station(station, signals)
-    predictions, outputs["scenarios"] = predict_station(station, signals, curves)
-    outputs["verification"] = verify_station(
-        station, signals, curves, predictions, found=outputs["curves"].findings
-    )
+    curves, outputs["curves"] = fit_station(station, log)
+    forecast, outputs["scenarios"] = predict_station(station, log, curves)
+    outputs["verification"] = verify_station(station, log, curves, forecast, found=outputs["curves"].findings)
 
 
 def _is_known(value: float | None) -> bool:

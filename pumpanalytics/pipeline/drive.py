@@ -8,8 +8,8 @@ from pumpanalytics.core.outputs import StageOutput
 from pumpanalytics.pipeline.fetch import fetch_stations
 from pumpanalytics.pipeline.run import output_folder
 from pumpanalytics.pipeline.types import Progress
+from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.signals.stage import build_signals
-from pumpanalytics.signals.types import Signals
 from pumpanalytics.store.locks import station_lock
 from pumpanalytics.store.readings.intake import ingest_logs, load_readings
 from pumpanalytics.store.results.previous import take_over
@@ -22,8 +22,8 @@ from pumpanalytics.workspace import Station, Workspace
 
 def load_station(
     workspace: Workspace, out_root: Path | str | None, station_id: str, progress: Progress | None = None
-) -> tuple[Station, Signals]:
-    """A station with its signals, from its stored readings and any new log. No run need have been made."""
+) -> tuple[Station, CleanLog]:
+    """A station with its cleaned log, from its stored readings and any new file. It needs no run."""
     station = workspace.station(*workspace.select([station_id]))
     out = output_folder(workspace, out_root)
     with open_drafts(out, (progress := progress or Progress()).waiting):

@@ -34,8 +34,8 @@ def run_drive_study(
     pump_ids = [pump.id for pump in station.pumps]
     if pump_id not in pump_ids:
         raise WorkspaceError(f"Station '{station_id}' has no pump '{pump_id}'. {suggest(pump_id, pump_ids)}")
-    signals = load_station(workspace, out_root, station_id, progress)[1] if station.logs else None
-    study = study_drive(station, pump_id, signals, fit_curves(station, signals))
+    log = load_station(workspace, out_root, station_id, progress)[1] if station.logs else None
+    study = study_drive(station, pump_id, log, fit_curves(station, log))
     reports = output_folder(workspace, out_root).reports
 
     def draw(results: StoredResults, folder: Path) -> None:

@@ -6,16 +6,15 @@ happened to the files. A ledger says which months lie before every new import, a
 
 import hashlib
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
+from functools import cached_property
 from itertools import takewhile
-from typing import TypeVar
 
 import numpy as np
 
-from pumpanalytics.core.calendar import midnight_us, moment
-from pumpanalytics.core.keeping import Keep, afresh
+from pumpanalytics.core.calendar import moment
 from pumpanalytics.core.outputs import StageOutput
 from pumpanalytics.core.readings import Readings
 from pumpanalytics.pipeline.plan import key_of
@@ -25,12 +24,11 @@ from pumpanalytics.signals.months.windows import Window, first_precedent, next_w
 from pumpanalytics.signals.stage import check_logged
 from pumpanalytics.signals.types import Signals
 from pumpanalytics.store.cache import Cache
+from pumpanalytics.store.kept_results import KeptResults
 from pumpanalytics.store.readings.intake import load_all, open_columns
 from pumpanalytics.store.readings.loading import Load, Loaded, load_recent
 from pumpanalytics.store.readings.stored_columns import StoredColumns
 from pumpanalytics.workspace import Station
-
-T = TypeVar("T")
 
 _NO_PART_IN_CLEANING = ("name", "scenarios", "stale_after", "tariff")  # keys of the station file
 
@@ -50,13 +48,16 @@ class Ledger:
 
 
 class KeptMonths:
-    """`read` and then `clean`. Both give what they would with no cache."""
+    """`read`, `clean`, and at last `save`. All is as it would be with no cache. It is the log's `Keeper`."""
 
     def __init__(self, job: Job, station: Station, cache: Cache) -> None:
         settings = {k: v for k, v in json.loads(job.settings).items() if k not in _NO_PART_IN_CLEANING}
         self._key = key_of(job.version, settings, station.retrofitted_pumps)
         self._job, self._station, self._cache = job, station, cache
+        self._results = KeptResults(cache, key_of(self._key, "results"))
+        self.result = self._results.result
         self._months: list[Month] = []
+        self._steps: dict[str, Signals] = {}  # of the closed months that this run has needed
         self.closed: list[ClosedMonth] = []
         self.last_reading: datetime | None = None
 
@@ -66,15 +67,14 @@ class KeptMonths:
         return moment(self.closed[-1].end_us, self._station.timezone).date() if self.closed else None
 
     def read(self) -> tuple[Load, StageOutput]:
-        columns = open_columns(self._station, self._job.drafts.out.readings(self._station.id))
         ledger = self._cache.get(self._key, Ledger)
-        load = (self._read_recent(columns, ledger) if ledger else None) or load_all(columns)
+        load = (self._read_recent(self._columns, ledger) if ledger else None) or load_all(self._columns)
         self.last_reading = _last_reading(load.readings, self._job.started) or self.last_reading
         return load, load.output
 
     def clean(self, load: Load) -> list[Month]:
         check_logged(self._station, load.readings)
-        months, self._months = self._months, []
+        months = self._months
         precedent = months[-1].precedent if months else first_precedent(self._station, load.readings)
         while precedent:
             window = next_window(self._station, load.readings, precedent)
@@ -84,41 +84,46 @@ class KeptMonths:
             self._cache.put(self._key, Ledger(load.loaded, self.closed, self.last_reading))
         return months
 
-    def baseline_keeper(self, signals: Signals, prices_digest: str) -> Keep:
-        """For work that depends on the station file and its baseline alone, once that has closed."""
-        retrofit, open_since = self._station.retrofit, self.open_since
-        last_day = retrofit.baseline.last if retrofit else None
-        if not (last_day and open_since and last_day < open_since) or signals.readings:
-            return afresh
-        earlier = sum(month.end_us <= midnight_us(last_day, signals.timezone) for month in self.closed)
-        baseline = signals.between(date.min, last_day)
-        # The joining of the months may still change these, by what the later ones show.
-        joined = [
-            (signals.step_s, signals.head_basis, signals.flow_estimated, signals.stops_unlogged),
-            signals.rounding["baseline"],
-            [(pump.power_estimated, np.count_nonzero(pump.running > 0)) for pump in baseline.pumps],
-        ]
-        inputs = (
-            self._job.settings,
-            prices_digest,
-            [month.key for month in self.closed[: earlier + 1]],
-            joined,
-        )
+    def steps(self, name: str) -> Signals:
+        if name not in self._steps:
+            kept = self._cache.get(name, Signals)
+            if kept is None:
+                self._clean_again(name)
+            else:
+                self._steps[name] = kept
+        return self._steps[name]
 
-        def keep(name: object, work: Callable[[], T], /) -> T:
-            if (kept := self._cache.get(key := key_of(name, inputs), list)) is None:
-                self._cache.put(key, kept := [work()])
-            result: T = kept[0]
-            return result
+    def save(self) -> None:
+        self._results.save()
+        self._cache.sweep(spared=[month.key for month in self.closed])
 
-        return keep
+    @cached_property
+    def _columns(self) -> StoredColumns:
+        return open_columns(self._station, self._job.drafts.out.readings(self._station.id))
+
+    @cached_property
+    def _all_readings(self) -> Readings:
+        return load_all(self._columns).readings
+
+    def _clean_again(self, name: str) -> None:
+        """A month's file was deleted or damaged, while its summaries were not."""
+        index = [month.key for month in self.closed].index(name)
+        precedent = self._months[index - 1].precedent if index else None
+        precedent = precedent or first_precedent(self._station, self._all_readings)
+        self._cleaned(name, next_window(self._station, self._all_readings, precedent))
+
+    def _cleaned(self, name: str, window: Window) -> Month:
+        month = clean_month(self._station, window)
+        self._steps[name] = month.steps.load(None)
+        self._cache.put(name, self._steps[name])
+        return replace(month, steps=replace(month.steps, source=name))
 
     def _read_recent(self, columns: StoredColumns, ledger: Ledger) -> Load | None:
         """The last untouched month is read again as well, to prove that this part joins the rest."""
         if (changed_us := columns.changed_since(ledger.loaded.tables)) is None:
             return None
         untouched = list(takewhile(lambda month: month.reach_us <= changed_us, ledger.months))
-        months = [month for each in untouched if (month := self._cache.get(each.key, Month))]
+        months = [month for each in untouched if (month := self._results.get(each.key, Month))]
         if len(months) < max(len(untouched), 2) or (precedent := months[-2].precedent) is None:
             return None
         load = load_recent(columns, ledger.loaded, precedent.since_us)
@@ -134,8 +139,8 @@ class KeptMonths:
 
     def _closed(self, window: Window) -> Month:
         self.closed.append(ClosedMonth(key := self._key_of(window), window.end_us, window.reach_us))
-        if (month := self._cache.get(key, Month)) is None:
-            self._cache.put(key, month := clean_month(self._station, window))
+        if (month := self._results.get(key, Month)) is None:
+            self._results.put(key, month := self._cleaned(key, window))
         return month
 
     def _key_of(self, window: Window) -> str:

@@ -14,20 +14,17 @@ from polars.exceptions import PanicException
 
 from pumpanalytics.core.errors import StationError
 from pumpanalytics.core.findings import Finding, Refusal
-from pumpanalytics.core.keeping import Keep, afresh
 from pumpanalytics.core.outputs import StageOutput, rows_as_dicts
 from pumpanalytics.core.text import join, say, without_repeats
 from pumpanalytics.curves.stage import fit_station
-from pumpanalytics.curves.types import StationCurves
 from pumpanalytics.pipeline.faults import explain, stops_the_run
 from pumpanalytics.pipeline.months import KeptMonths
 from pumpanalytics.pipeline.plan import key_of
 from pumpanalytics.pipeline.restatements import Causes, month_rows
 from pumpanalytics.pipeline.types import Job, Outcome, Watch
 from pumpanalytics.scenarios.stage import predict_station, study_without_logs
-from pumpanalytics.scenarios.types import Predictions
+from pumpanalytics.signals.cleaned.log import WholeLog
 from pumpanalytics.signals.stage import join_months
-from pumpanalytics.signals.types import Signals
 from pumpanalytics.store.cache import Cache
 from pumpanalytics.store.locks import station_lock
 from pumpanalytics.store.readings.intake import Intake, ingest_logs
@@ -66,45 +63,26 @@ def _analyse(job: Job, stages: "_Stages") -> Outcome:
         return outcome
     stages.stamp(inputs_sha256=_inputs_sha256(intake))
 
-    cache = Cache(job.drafts.out.cache(station.id))
-    months = KeptMonths(job, station, cache)
+    months = KeptMonths(job, station, Cache(job.drafts.out.cache(station.id)))
     loads = [stages.needed("readings", months.read)]  # as large as the signals, so it is handed over
     causes = Causes(job, stages.input_files)
 
-    def build_signals() -> tuple[tuple[Signals, int], StageOutput]:
-        signals, output = join_months(station, months.clean(loads.pop()))
+    def build_signals() -> tuple[tuple[WholeLog, int], StageOutput]:
+        log, output = join_months(station, months.clean(loads.pop()), months)
         rows = month_rows(pl.DataFrame(output.tables["daily"]), months.open_since, causes)
         restated = sum(row["change"] != "closed" for row in rows)
-        return (signals, restated), replace(output, tables={**output.tables, "month_history": rows})
+        return (log, restated), replace(output, tables={**output.tables, "month_history": rows})
 
-    signals, restated = stages.needed("signals", build_signals)
+    log, restated = stages.needed("signals", build_signals)
     outcome = replace(outcome, last_reading=months.last_reading, restated_months=restated)
 
-    keep = months.baseline_keeper(signals, prices_digest)
-    curves = stages.optional("curves", lambda: fit_station(station, signals, keep))
-    predictions = None
-    if curves is not None:
-        predictions = stages.optional("scenarios", partial(_predict, station, signals, curves, keep))
+    curves = stages.optional("curves", partial(fit_station, station, log))
+    forecast = curves and stages.optional("scenarios", partial(predict_station, station, log, curves))
     history = read_history(job.drafts.history, "verification_history", station.id) if station.retrofit else []
-    stages.optional(
-        "verification",
-        lambda: (
-            None,
-            verify_station(station, signals, curves or {}, predictions or {}, history, stages.findings),
-        ),
-    )
-    cache.sweep()
+    verify = partial(verify_station, station, log, curves or {}, forecast or None, history, stages.findings)
+    stages.optional("verification", lambda: (None, verify()))
+    months.save()
     return stages.finish(outcome)
-
-
-def _predict(
-    station: Station, signals: Signals, curves: StationCurves, keep: Keep
-) -> tuple[Predictions, StageOutput]:
-    """With no storage there are no settings to search for, and predicting is about as quick as reading."""
-    # Wear and doubts about the catalogue are all that later readings add to the baseline's curves.
-    later = [fit.wear for fit in curves["baseline"].pumps.values()], curves["baseline"].mismatches
-    keep = keep if station.system.has_storage else afresh
-    return keep(("scenarios", later), partial(predict_station, station, signals, curves))
 
 
 def _study(job: Job, stages: "_Stages") -> Outcome:

@@ -7,13 +7,14 @@ from dataclasses import replace
 from pumpanalytics.core.findings import Refusal
 from pumpanalytics.core.outputs import StageOutput
 from pumpanalytics.curves.declared import declared_curves
-from pumpanalytics.curves.types import StationCurves
+from pumpanalytics.curves.types import PeriodCurves, StationCurves
 from pumpanalytics.scenarios.advice.evidence import weigh
 from pumpanalytics.scenarios.advice.options import LEAST_DAYS, Option, credited
 from pumpanalytics.scenarios.advice.prices import Prices
 from pumpanalytics.scenarios.advice.proposals import free_changes, propose
 from pumpanalytics.scenarios.advice.recommendation import advise, within_evidence
 from pumpanalytics.scenarios.demand.logged import BoundaryConditions
+from pumpanalytics.scenarios.demand.period import replayed_period
 from pumpanalytics.scenarios.demand.series import DemandSeries
 from pumpanalytics.scenarios.prediction.accounts import energy_parts_kwh
 from pumpanalytics.scenarios.prediction.model import StationModel, calibrate
@@ -22,23 +23,42 @@ from pumpanalytics.scenarios.prediction.typical_day import typical_duty, typical
 from pumpanalytics.scenarios.tables import options as tables
 from pumpanalytics.scenarios.tables.duty import duty_tables
 from pumpanalytics.scenarios.tables.storage import storage_tables
-from pumpanalytics.scenarios.types import NoPrediction, Prediction, Predictions
+from pumpanalytics.scenarios.types import Forecast, NoPrediction, Prediction, Predictions
 from pumpanalytics.scenarios.wording.options import bill_notes, cost_notes, named, price_assumptions
-from pumpanalytics.scenarios.wording.predictions import notes_on, station_assumptions
+from pumpanalytics.scenarios.wording.predictions import latest_years_alone, notes_on, station_assumptions
 from pumpanalytics.scenarios.wording.refusals import refusal_for
-from pumpanalytics.signals.periods import split_periods
+from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.signals.types import Signals
 from pumpanalytics.workspace import Station
 
 
 def predict_station(
-    station: Station, signals: Signals, curves: StationCurves
+    station: Station, log: CleanLog, curves: StationCurves
+) -> tuple[Forecast | None, StageOutput]:
+    """The forecast is that of the planned scenario, if there is one and it could be predicted."""
+    baseline = replayed_period(station, log)
+    forecast, output = baseline.summary(_forecast, station, curves.get("baseline"))
+    if station.retrofit is None and baseline is not log:
+        note = latest_years_alone(baseline.days[0].item())
+        output = replace(output, assumptions=[note, *output.assumptions])
+    return forecast, output
+
+
+def _forecast(
+    baseline: Signals, station: Station, curves: PeriodCurves | None
+) -> tuple[Forecast | None, StageOutput]:
+    predictions, output = predict_options(station, baseline, curves)
+    planned = predictions.get(station.planned_scenario.name) if station.planned_scenario else None
+    return Forecast.of(planned) if isinstance(planned, Prediction) else None, output
+
+
+def predict_options(
+    station: Station, baseline: Signals, curves: PeriodCurves | None
 ) -> tuple[Predictions, StageOutput]:
-    baseline = split_periods(station, signals)["baseline"]
     try:
         if baseline.stops_unlogged:
             raise NoPrediction("stops_unlogged")
-        model = calibrate(station, baseline, curves.get("baseline"))
+        model = calibrate(station, baseline, curves)
     except NoPrediction as why:
         return _refused(
             station, BoundaryConditions.of(station, baseline).duty(baseline), refusal_for(why), "logs"

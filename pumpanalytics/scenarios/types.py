@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 
 from pumpanalytics.core.findings import Refusal
+from pumpanalytics.scenarios.prediction.replay import Forecast
 from pumpanalytics.scenarios.prediction.saving import Prediction
 from pumpanalytics.scenarios.refusals import NoPrediction
 
-__all__ = ["NoPrediction", "Prediction", "Predictions"]
+__all__ = ["Forecast", "NoPrediction", "Prediction", "Predictions"]
 
 Predictions = Mapping[str, Prediction | Refusal]  # by the scenario's name

@@ -1,4 +1,4 @@
 """Readings to one time grid.
 
-In: a station and its readings. Out: `Signals` with running states and head, quality flags and daily totals.
+In: a station and its readings. Out: a `CleanLog` with running states and head, findings and daily totals.
 """

@@ -1,28 +1,16 @@
-"""The baseline and reporting periods of a station's signals."""
+"""The baseline and reporting periods of a station's log."""
 
-from collections.abc import Sequence
-
-import numpy as np
-
-from pumpanalytics.core.calendar import within
-from pumpanalytics.signals.types import Period, Signals
+from pumpanalytics.signals.cleaned.log import CleanLog
+from pumpanalytics.signals.types import Period
 from pumpanalytics.workspace import Station
-from pumpanalytics.workspace.retrofit import Exclusion
 
 
-def split_periods(station: Station, signals: Signals) -> dict[Period, Signals]:
+def split_periods(station: Station, log: CleanLog) -> dict[Period, CleanLog]:
     """Each period less its excluded days. With no retrofit the whole log is the baseline."""
-    if station.retrofit is None:
-        return {"baseline": signals}
-    periods: dict[Period, Signals] = {
-        "baseline": signals.between(*station.retrofit.baseline),
-        "reporting": signals.between(*station.retrofit.reporting),
+    if (retrofit := station.retrofit) is None:
+        return {"baseline": log}
+    excluded = [(exclusion.days.first, exclusion.last) for exclusion in retrofit.exclude]
+    return {
+        "baseline": log.between(*retrofit.baseline, excluded),
+        "reporting": log.between(*retrofit.reporting, excluded),
     }
-    return {name: _without(period, station.retrofit.exclude) for name, period in periods.items()}
-
-
-def _without(signals: Signals, exclusions: Sequence[Exclusion]) -> Signals:
-    excluded = np.zeros(len(signals), dtype=bool)
-    for exclusion in exclusions:
-        excluded |= within(signals.day, exclusion.days.first, exclusion.last)
-    return signals.take(~excluded) if excluded.any() else signals

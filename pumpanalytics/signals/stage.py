@@ -1,4 +1,4 @@
-"""From a station's readings to its signals, a month at a time."""
+"""From a station's readings to its cleaned log, a month at a time."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,6 +11,8 @@ from pumpanalytics.core.findings import Refusal
 from pumpanalytics.core.outputs import StageOutput
 from pumpanalytics.core.readings import Readings
 from pumpanalytics.signals.channels.timing import prevailing_step_us
+from pumpanalytics.signals.cleaned.log import CleanLog, WholeLog
+from pumpanalytics.signals.cleaned.month_steps import Keeper, LoggedDays, MonthSteps
 from pumpanalytics.signals.months.cleaning import Month, clean_months
 from pumpanalytics.signals.months.excerpts import joined_faults
 from pumpanalytics.signals.months.hindsight import (
@@ -22,7 +24,7 @@ from pumpanalytics.signals.months.hindsight import (
     without_false_heads,
     without_other_meters,
 )
-from pumpanalytics.signals.months.steps import end_to_end, regridded
+from pumpanalytics.signals.months.regridding import regridded
 from pumpanalytics.signals.quality.events import gather
 from pumpanalytics.signals.quality.inspection import Inspection
 from pumpanalytics.signals.summaries.bills import bill_output
@@ -30,12 +32,12 @@ from pumpanalytics.signals.summaries.quality_tables import channel_logs, quality
 from pumpanalytics.signals.summaries.quantisation import rounding_doubts
 from pumpanalytics.signals.summaries.reading_periods import reading_periods
 from pumpanalytics.signals.summaries.totals import DailySums, total_tables
-from pumpanalytics.signals.types import Signals
+from pumpanalytics.signals.summaries.yearly_bills import yearly_bill_tables
 from pumpanalytics.signals.wording import assumptions, findings
 from pumpanalytics.workspace import Station
 
 
-def build_signals(station: Station, readings: Readings) -> tuple[Signals, StageOutput]:
+def build_signals(station: Station, readings: Readings) -> tuple[WholeLog, StageOutput]:
     logged = {column: series for column, series in readings.items() if len(series.time)}
     check_logged(station, logged)
     return join_months(station, list(clean_months(station, logged)))
@@ -46,7 +48,9 @@ def check_logged(station: Station, readings: Readings) -> None:
         raise StationError(assumptions.nothing_logged(station))
 
 
-def join_months(station: Station, months: Sequence[Month]) -> tuple[Signals, StageOutput]:
+def join_months(
+    station: Station, months: Sequence[Month], keeper: Keeper | None = None
+) -> tuple[WholeLog, StageOutput]:
     """The whole log from its months, whether they were cleaned just now or long ago."""
     resting = months_at_rest(months)
     mistaken = list(filter(taken_for_running, months[:resting]))
@@ -55,9 +59,12 @@ def join_months(station: Station, months: Sequence[Month]) -> tuple[Signals, Sta
     keys = [(pump, role) for pump, role, _ in station.all_channels()]
     faults = joined_faults([month.faults for month in months], keys, station.quality.counter.mismatch)
     unlogged = [event for event in faults.diagnoses if event.evidence == "logged_while_running"]
-    signals = replace(
-        _on_one_grid([month for month in months if len(month.signals)]),
-        stops_unlogged=bool(unlogged),
+    steps = _on_one_grid([month for month in months if len(month.steps)], keeper)
+    estimated = any(each.traits.flow_estimated for each in steps)
+    whole = WholeLog(
+        steps,
+        replace(steps[-1].traits, flow_estimated=estimated, stops_unlogged=bool(unlogged)),
+        keeper,
         readings=reading_periods([meter for month in months for meter in month.slow_meters]),
         rounding=rounding_doubts(station, [sample for month in months for sample in month.meter_samples]),
     )
@@ -66,21 +73,22 @@ def join_months(station: Station, months: Sequence[Month]) -> tuple[Signals, Sta
 
     log = Inspection(station, list(faults.traces.values()))
     log.spared_us.update(zip(log.spared_us, faults.spared_us, strict=True))
-    spans = [each for each in faults.spans if each.cause != "unmeasured" or signals.flow_estimated]
-    events = [*faults.diagnoses, *gather(spans, round(signals.step_s * SECOND_US))]
+    spans = [each for each in faults.spans if each.cause != "unmeasured" or estimated]
+    events = [*faults.diagnoses, *gather(spans, round(whole.step_s * SECOND_US))]
     events += late_faults(months, channels, faults.traces, sums.days)
     events += [false_running(mistaken, faults.traces)] if mistaken else []
     found = [*(findings.describe(event, log) for event in events), *findings.on_waivers(log)]
     impossible = [each for each in found if each.kind == "implausible" and each.severity == "action"]
-    well = findings.on_level_flow([(m.level_flow, m.signals) for m in months if m.level_flow], station)
+    well = findings.on_level_flow([(m.level_flow, m.steps) for m in months if m.level_flow], station)
     assumed = list(dict.fromkeys(each for month in months for each in month.assumptions))
     counters = [each for month in months for each in month.counters]
-    bills = bill_output(station, signals)
-    return signals, StageOutput(
+    bills = bill_output(station, whole)
+    return whole, StageOutput(
         tables={
-            **total_tables(station, signals, sums),
-            **quality_tables(station, signals, sums.days, channels, faults.traces, counters),
+            **total_tables(station, whole, sums),
+            **quality_tables(station, whole, sums.days, channels, faults.traces, counters),
             **bills.tables,
+            **yearly_bill_tables(station, whole),
         },
         findings=sorted([*found, *well.findings], key=lambda finding: finding.since.timestamp()),
         assumptions=[*assumptions.of_signals(assumed, station), *well.assumptions, *bills.assumptions],
@@ -93,8 +101,14 @@ def join_months(station: Station, months: Sequence[Month]) -> tuple[Signals, Sta
     )
 
 
-def _on_one_grid(months: Sequence[Month]) -> Signals:
-    steps_us = np.array([round(month.signals.step_s * SECOND_US) for month in months])
-    step_us = prevailing_step_us(steps_us, steps_us * [len(month.signals) for month in months])
-    parts = [regridded(month.signals, step_us, month.start_us, month.end_us) for month in months]
-    return end_to_end([part for part in parts if len(part)])
+def _on_one_grid(months: Sequence[Month], keeper: Keeper | None) -> list[MonthSteps]:
+    steps_us = np.array([round(month.steps.traits.step_s * SECOND_US) for month in months])
+    step_us = prevailing_step_us(steps_us, steps_us * [len(month.steps) for month in months])
+
+    def as_usual(month: Month) -> MonthSteps:
+        traits = replace(month.steps.traits, step_s=step_us / SECOND_US)
+        steps = month.steps.amended(regridded, step_us, month.start_us, month.end_us)
+        return replace(steps, traits=traits, logged=CleanLog([steps], traits, keeper).summary(LoggedDays.of))
+
+    usual = (m.steps if own == step_us else as_usual(m) for m, own in zip(months, steps_us, strict=True))
+    return [steps for steps in usual if len(steps)]

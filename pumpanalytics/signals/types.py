@@ -4,14 +4,15 @@ Every array has one value a step. NaN means not usable: not logged, missing or f
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
-from datetime import date, datetime
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 
-from pumpanalytics.core.calendar import moment
+from pumpanalytics.core.calendar import Calendar, moment
+from pumpanalytics.core.run_lengths import run_bounds
 from pumpanalytics.physics.arrays import Bools, Floats, Times, floor_times
 
 Period = Literal["baseline", "reporting"]
@@ -106,11 +107,8 @@ class Signals:
     pumps: tuple[PumpSignals, ...]
     flow_estimated: bool = False  # from the wet well's level, not metered
     stops_unlogged: bool = False  # the log seems to hold the runs alone, so its mean is not that of a year
-    rounding: Mapping[Period, RoundingDoubt] = field(default_factory=dict)  # where there is a retrofit
     # Those of `[variables]`, in their own units. An amount, such as rain, is a rate per day.
     variables: Mapping[str, Floats] = field(default_factory=dict)
-    # Of the whole log, also after `take`. Present where a meter's usual reading does not show a real day.
-    readings: Mapping[Literal["energy", "volume"], ReadingPeriods] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.time)
@@ -123,6 +121,11 @@ class Signals:
     def day(self) -> Times:
         """The calendar day of each step, in the station's time zone."""
         return floor_times(self.local_time, "D")
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        """Of the days that have a step."""
+        return Calendar(self.day[run_bounds(self.day)[0]], self.day)
 
     @cached_property
     def follows_previous(self) -> Bools:
@@ -141,21 +144,21 @@ class Signals:
     def take(self, rows: Rows) -> Self:
         pumps = tuple(_take(pump, rows) for pump in self.pumps)
         variables = {name: values[rows] for name, values in self.variables.items()}
-        taken = replace(_take(self, rows), pumps=pumps, variables=variables)
-        if "day" in vars(self):  # so that each period shares it
-            vars(taken)["day"] = self.day[rows]
-        return taken
+        return replace(_take(self, rows), pumps=pumps, variables=variables)
 
-    def between(self, first: date, last: date | None) -> Self:
-        """The steps of these local days, both included."""
-        stop = len(self) if last is None else np.searchsorted(self.day, np.datetime64(last), side="right")
-        return self.take(slice(np.searchsorted(self.day, np.datetime64(first)), stop))
+    def with_traits_of(self, other: Self) -> Self:
+        """These steps, with all that is said of the other's log as a whole."""
+        pumps = tuple(replace(b, **arrays_of(a)) for a, b in zip(self.pumps, other.pumps, strict=True))
+        return replace(other, **arrays_of(self), pumps=pumps, variables=self.variables)
 
 
 _T = TypeVar("_T", bound="Signals | PumpSignals")
 
 
+def arrays_of(signals: Signals | PumpSignals) -> dict[str, Any]:
+    values = ((name, getattr(signals, name)) for name in signals.__dataclass_fields__)
+    return {name: value for name, value in values if isinstance(value, np.ndarray)}
+
+
 def _take(signals: _T, rows: Rows) -> _T:
-    values: dict[str, Any] = {member.name: getattr(signals, member.name) for member in fields(signals)}
-    taken = {name: values[name][rows] for name in values if isinstance(values[name], np.ndarray)}
-    return replace(signals, **taken)
+    return replace(signals, **{name: values[rows] for name, values in arrays_of(signals).items()})

@@ -6,6 +6,7 @@ one that cannot be written is not kept. So the folder may be deleted at any time
 
 import io
 import pickle
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import is_dataclass
 from pathlib import Path
@@ -28,7 +29,7 @@ _PLAIN = {
     "zoneinfo": {"ZoneInfo"},
 }
 # These touch no file, so any of their classes is safe to build. Of the other packages only plain records are.
-_PURE = ("core", "curves", "economics", "physics", "scenarios", "signals", "workspace")
+_PURE = ("core", "curves", "economics", "physics", "scenarios", "signals", "verification", "workspace")
 
 
 class Cache:
@@ -48,10 +49,7 @@ class Cache:
         return value
 
     def put(self, key: str, value: object) -> None:
-        try:
-            parts, draft = _packed((key, value)), self._folder / "draft"
-        except (pickle.PicklingError, AttributeError):  # it holds a function
-            return
+        parts, draft = _packed((key, value)), self._folder / "draft"
         self._used.add(key)
         with suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
@@ -59,8 +57,9 @@ class Cache:
                 file.writelines(part.data for part in parts)
             draft.replace(self._folder / key)
 
-    def sweep(self) -> None:
-        """Delete all that has been neither read nor written through this object."""
+    def sweep(self, spared: Iterable[str] = ()) -> None:
+        """Delete all else that has been neither read nor written through this object."""
+        self._used.update(spared)
         with suppress(OSError):
             for path in list(self._folder.iterdir()):
                 if path.name not in self._used:

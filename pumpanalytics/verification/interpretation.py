@@ -8,7 +8,8 @@ import numpy as np
 from pumpanalytics.core.findings import Finding
 from pumpanalytics.core.outputs import StageOutput
 from pumpanalytics.curves.types import StationCurves
-from pumpanalytics.scenarios.types import Predictions
+from pumpanalytics.scenarios.types import Forecast
+from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.signals.types import Period, Signals
 from pumpanalytics.verification.attribution.gap import explain_gap
 from pumpanalytics.verification.attribution.operation import Operation, operation_of
@@ -16,7 +17,7 @@ from pumpanalytics.verification.attribution.plan import Plan, replay_plan
 from pumpanalytics.verification.attribution.validity_checks import unexplained_gain
 from pumpanalytics.verification.baseline.regression import Fit
 from pumpanalytics.verification.baseline.selection import best_of, fit_all
-from pumpanalytics.verification.events.drive_off import find_spells
+from pumpanalytics.verification.events.drive_off import find_spells, watched_drives
 from pumpanalytics.verification.events.head_creep import find_head_creep
 from pumpanalytics.verification.events.non_routine_events import find_changes
 from pumpanalytics.verification.periods.types import Days
@@ -41,19 +42,20 @@ from pumpanalytics.workspace import Station
 
 def interpret(
     station: Station,
-    periods: Mapping[Period, Signals],
+    periods: Mapping[Period, CleanLog],
     curves: StationCurves,
-    predictions: Predictions,
+    forecast: Forecast | None,
     measurement: Measurement,
     storage: bool,
     log_goes_on: bool,
 ) -> tuple[Savings, StageOutput]:
-    signals, days = periods["reporting"], measurement.days
-    replayed = replay_plan(station, predictions, signals, measurement)
+    log, days = periods["reporting"], measurement.days
+    watched = watched_drives(station, log, curves.get("baseline"))
+    stints, replayed = replay_plan(station, forecast, log, watched, measurement)
     plan = replayed if isinstance(replayed, Plan) else None
-    spells = find_spells(station, signals, curves.get("baseline"), storage)
+    spells = find_spells(station, stints, storage)
     spells = [replace(spell, ongoing=False) for spell in spells] if log_goes_on else spells
-    operation = operation_of(station, signals, days, spells)
+    operation = operation_of(stints, days, spells)
     operation = operation.off_plan(plan.planned_kw) if plan else operation
     rows = measurement.rows
     regulated = _model_of(rows.take(np.bincount(rows.row_of_day, operation.drive_off_hours) == 0), storage)
@@ -62,28 +64,28 @@ def interpret(
     savings = Savings(
         measurement,
         predicted_kwh=plan.saved_kwh if plan else np.full(len(days), np.nan),
-        promised_kwh=np.full(len(days), plan.promised_kwh_per_day if plan else np.nan),
+        promised_kwh=np.full(len(days), plan.forecast.saved_kwh_per_day if plan else np.nan),
         drive_off_hours=operation.drive_off_hours,
-        prices=day_prices(station.tariff, measurement, periods["baseline"], signals),
-        peaks=peak_saving(station.tariff, periods["baseline"], signals, measurement, storage),
+        prices=day_prices(station.tariff, measurement, periods["baseline"], log),
+        peaks=peak_saving(station.tariff, periods["baseline"], log, measurement, storage),
         co2_kg_per_kwh=np.nan if co2_kg_per_kwh is None else co2_kg_per_kwh,
         year=normal_year(measurement, after) if after else None,
         capital_cost=_capital_cost(station),
         yearly_upkeep=station.planned_scenario.yearly_cost if station.planned_scenario else 0.0,
     )
     tables = savings_tables(savings)
-    findings = [*range_findings(measurement, signals.timezone), *_events(operation, plan, regulated)]
-    watched = {
+    findings = [*range_findings(measurement, log.timezone), *_events(log.traits, operation, plan, regulated)]
+    regular = {
         "baseline": measurement.fit.days.by_day.day,
         "reporting": days.day[operation.drive_off_hours == 0],
     }
-    creeps = (find_head_creep(each, watched[period]) for period, each in periods.items())
-    findings += [head_creep_finding(creep, signals.timezone) for creep in creeps if creep]
+    creeps = (each.kept(find_head_creep, each, regular[period]) for period, each in periods.items())
+    findings += [head_creep_finding(creep, log.timezone) for creep in creeps if creep]
     if plan:
-        gap = explain_gap(station, measurement, plan, operation)
+        gap = explain_gap(station, log, measurement, plan, operation)
         tables["savings_gap"] = list(gap_rows(gap, savings, operation))
-        findings += setpoint_findings(gap, days.day, signals.timezone)
-        findings += [doubt_finding(d, signals.timezone) for d in unexplained_gain(station, gap, operation)]
+        findings += setpoint_findings(gap, days.day, log.timezone)
+        findings += [doubt_finding(d, log.timezone) for d in unexplained_gain(station, log, gap, days)]
     return savings, StageOutput(
         tables, findings, refusals=[] if isinstance(replayed, Plan | None) else [plan_not_replayed(replayed)]
     )
@@ -96,10 +98,11 @@ def _model_of(days: Days, storage: bool) -> Fit | None:
     return best_of(fits) if fits else None
 
 
-def _events(operation: Operation, plan: Plan | None, regulated: Fit | None) -> list[Finding]:
+def _events(
+    signals: Signals, operation: Operation, plan: Plan | None, regulated: Fit | None
+) -> list[Finding]:
     """`regulated` is the model of the days on which no drive was off."""
-    signals, days = operation.signals, operation.days
-    findings = []
+    days, findings = operation.days, []
     if operation.spells:
         if plan:
             excess_kw = operation.used_kw - plan.planned_kw

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from typing import Any
 
-import numpy as np
-
 from pumpanalytics.core.findings import Finding
 from pumpanalytics.core.outputs import Rows, StageOutput
-from pumpanalytics.curves.types import StationCurves
-from pumpanalytics.scenarios.types import Prediction, Predictions
+from pumpanalytics.curves.types import PeriodCurves, StationCurves
+from pumpanalytics.scenarios.demand.period import replayed_period
+from pumpanalytics.scenarios.types import Forecast, Prediction
+from pumpanalytics.signals.cleaned.log import CleanLog, WholeLog
 from pumpanalytics.signals.periods import split_periods
 from pumpanalytics.signals.types import Signals
 from pumpanalytics.verification.attribution.validity_checks import (
@@ -19,15 +19,15 @@ from pumpanalytics.verification.attribution.validity_checks import (
     rivals_of_saving,
     steady_readings,
 )
-from pumpanalytics.verification.baseline.selection import NoSaving
-from pumpanalytics.verification.events.drive_off import find_spells
-from pumpanalytics.verification.events.non_routine_events import find_changes
+from pumpanalytics.verification.baseline.selection import Baseline, NoSaving
+from pumpanalytics.verification.events.drive_off import watch_drives
+from pumpanalytics.verification.events.non_routine_events import Change, find_changes
 from pumpanalytics.verification.interpretation import interpret
 from pumpanalytics.verification.periods.boundary import ipmvp_option
 from pumpanalytics.verification.savings.estimate import replay_former_control
 from pumpanalytics.verification.savings.measuring import Evidence, measure
 from pumpanalytics.verification.savings.verdict import judge
-from pumpanalytics.verification.tables.audit_tables import audit_tables, model_summary
+from pumpanalytics.verification.tables.audit_tables import audit_tables, model_summary, model_tables
 from pumpanalytics.verification.tables.estimate import estimate_row
 from pumpanalytics.verification.tables.exclusions import exclusion_rows
 from pumpanalytics.verification.tables.history import history_output
@@ -44,9 +44,9 @@ from pumpanalytics.workspace.retrofit import EarlierRetrofit, Retrofit
 
 def verify_station(
     station: Station,
-    signals: Signals,
+    log: WholeLog,
     curves: StationCurves,
-    predictions: Predictions,
+    forecast: Forecast | None,
     history: Sequence[Mapping[str, Any]] = (),
     found: Sequence[Finding] = (),
 ) -> StageOutput:
@@ -56,11 +56,12 @@ def verify_station(
     """
     outputs = []
     if station.retrofit:
-        outputs += _verify(station, station.retrofit, signals, curves, predictions, history, found)
+        outputs += _verify(station, station.retrofit, log, curves, forecast, history, found)
     if station.earlier_retrofit:
-        outputs.append(_estimate(station, station.earlier_retrofit, signals, curves))
+        baseline = replayed_period(station, log)
+        outputs.append(baseline.summary(_estimate, station, station.earlier_retrofit, curves.get("baseline")))
     if station.earlier_retrofit and not station.retrofit:
-        outputs.append(_watch_drives(station, signals, curves, station.system.has_storage))
+        outputs.append(_watch_drives(station, log, curves, station.system.has_storage))
     return StageOutput(
         {name: rows for output in outputs for name, rows in output.tables.items()},
         [finding for output in outputs for finding in output.findings],
@@ -72,31 +73,34 @@ def verify_station(
 def _verify(
     station: Station,
     retrofit: Retrofit,
-    signals: Signals,
+    log: WholeLog,
     curves: StationCurves,
-    predictions: Predictions,
+    forecast: Forecast | None,
     history: Sequence[Mapping[str, Any]],
     found: Sequence[Finding],
 ) -> list[StageOutput]:
-    periods = split_periods(station, signals)
-    evidence = measure(station, retrofit, periods)
-    summary = _summary(station, retrofit, signals, evidence)
-    outcome, unmeasured = evidence.outcome, _unmeasured(retrofit, signals, evidence)
+    periods, evidence = split_periods(station, log), measure(station, retrofit, log)
+    of_model, model, changes = periods["baseline"].kept(_review, evidence.baseline)
+    summary = _summary(station, retrofit, log, evidence) | of_model
+    outcome, unmeasured = evidence.outcome, _unmeasured(retrofit, log, evidence)
     storage = evidence.storage or station.system.has_storage
-    outputs = [_basis(retrofit, signals, evidence), _watch_drives(station, unmeasured, curves, storage)]
-    changes = find_changes(evidence.baseline.chosen) if evidence.baseline else []
-    shifts = {change: baseline_finding(change, signals.timezone) for change in changes}
-    doubts = [*early_drives(station, periods["baseline"]), *steady_readings(periods)]
+    outputs = [
+        _basis(retrofit, log, evidence),
+        StageOutput(model),
+        _watch_drives(station, unmeasured, curves, storage),
+    ]
+    shifts = {change: baseline_finding(change, log.timezone) for change in changes}
+    doubts = [*periods["baseline"].summary(early_drives, station), *steady_readings(periods, log)]
     if not isinstance(outcome, NoSaving):
         doubts += displaced_gravity_flow(retrofit, periods["baseline"], outcome)
-    noticed = [doubt_finding(doubt, signals.timezone) for doubt in doubts]
+    noticed = [doubt_finding(doubt, log.timezone) for doubt in doubts]
     outputs.append(StageOutput(findings=[*shifts.values(), *noticed]))
     if isinstance(outcome, NoSaving):
         refused = refusal(outcome, evidence.checks, retrofit)
         summary |= {"verdict": "insufficient_data", "reason": refused.reason}
         outputs.append(StageOutput({"verifications": [summary]}, refusals=[refused]))
-        return [*outputs, history_output(summary, None, history, signals.timezone)]
-    savings, meaning = interpret(station, periods, curves, predictions, outcome, storage, len(unmeasured) > 0)
+        return [*outputs, history_output(summary, None, history, log.timezone)]
+    savings, meaning = interpret(station, periods, curves, forecast, outcome, storage, len(unmeasured) > 0)
     doubting = [each for each in [*found, *noticed, *meaning.findings] if casts_doubt(each, outcome)]
     doubting = doubting or [shifts[change] for change in rivals_of_saving(changes, outcome)]
     judgement = judge(outcome, evidence.checks, doubting)
@@ -108,13 +112,20 @@ def _verify(
     verified = StageOutput(
         {"verifications": [summary]}, assumptions=list_assumptions(station, evidence, savings)
     )
-    return [*outputs, meaning, verified, history_output(summary, outcome, history, signals.timezone)]
+    return [*outputs, meaning, verified, history_output(summary, outcome, history, log.timezone)]
+
+
+def _review(baseline: Baseline | None) -> tuple[dict[str, Any], dict[str, Rows], list[Change]]:
+    """All that is said of the model and needs no reporting day."""
+    if baseline is None:
+        return {}, {}, []
+    return model_summary(baseline.chosen), model_tables(baseline), find_changes(baseline.chosen)
 
 
 def _estimate(
-    station: Station, earlier: EarlierRetrofit, signals: Signals, curves: StationCurves
+    signals: Signals, station: Station, earlier: EarlierRetrofit, curves: PeriodCurves | None
 ) -> StageOutput:
-    former = replay_former_control(station, earlier, split_periods(station, signals)["baseline"], curves)
+    former = replay_former_control(station, earlier, signals, curves)
     row: dict[str, Any] = {"former_control": earlier.former_control}
     if isinstance(former, Prediction):
         return StageOutput(
@@ -125,41 +136,40 @@ def _estimate(
     return StageOutput({"savings_estimates": [row]}, refusals=[refused])
 
 
-def _unmeasured(retrofit: Retrofit, signals: Signals, evidence: Evidence) -> Signals:
+def _unmeasured(retrofit: Retrofit, log: WholeLog, evidence: Evidence) -> CleanLog:
     """The steps since the retrofit that no measurement covers."""
     if isinstance(evidence.outcome, NoSaving):
-        return signals.between(retrofit.reporting.first, None)
+        return log.between(retrofit.reporting.first, None)
     last = retrofit.reporting.last
-    return signals.between(last + timedelta(1), None) if last else signals.take(slice(0))
+    return log.between(last + timedelta(1), None) if last else CleanLog([], log.traits, None)
 
 
-def _watch_drives(station: Station, signals: Signals, curves: StationCurves, storage: bool) -> StageOutput:
+def _watch_drives(station: Station, log: CleanLog, curves: StationCurves, storage: bool) -> StageOutput:
     """A drive left in manual matters even where its cost cannot be measured."""
-    spells = find_spells(station, signals, curves.get("baseline"), storage) if len(signals) else []
-    return StageOutput(findings=[drive_off_finding(spell, signals) for spell in spells])
+    spells = watch_drives(station, log, curves.get("baseline"), storage)
+    return StageOutput(findings=[drive_off_finding(spell, log.traits) for spell in spells])
 
 
-def _summary(station: Station, retrofit: Retrofit, signals: Signals, evidence: Evidence) -> dict[str, Any]:
+def _summary(station: Station, retrofit: Retrofit, log: WholeLog, evidence: Evidence) -> dict[str, Any]:
     """The columns of `verifications` that need no measurement."""
     latest = evidence.after.duty.last_day[-1].item() if len(evidence.after) else None
     return {
         "days": len(evidence.after.by_day),
         "scenario": retrofit.scenario,
-        "boundary": describe_boundary(station, retrofit, signals),
-        "ipmvp_option": ipmvp_option(station, retrofit, signals),
+        "boundary": describe_boundary(station, retrofit, log),
+        "ipmvp_option": ipmvp_option(station, retrofit, log),
         "baseline_first": retrofit.baseline.first,
         "baseline_last": retrofit.baseline.last,
         "baseline_days": len(evidence.before.by_day),
         "reporting_first": retrofit.reporting.first,
         "reporting_last": retrofit.reporting.last or latest,
         "reporting_open": retrofit.reporting.last is None,
-        **(model_summary(evidence.baseline.chosen) if evidence.baseline else {}),
     }
 
 
-def _basis(retrofit: Retrofit, signals: Signals, evidence: Evidence) -> StageOutput:
+def _basis(retrofit: Retrofit, log: WholeLog, evidence: Evidence) -> StageOutput:
     """The days, the rules and the baseline, whether or not a saving came of them."""
-    last_logged = signals.day[-1] if len(signals) else np.datetime64(retrofit.baseline.first)
+    last_logged = log.days[-1]
     tables: dict[str, Rows] = {
         "verification_checks": [
             vars(check) | {"message": describe_check(check)} for check in evidence.checks
@@ -168,4 +178,4 @@ def _basis(retrofit: Retrofit, signals: Signals, evidence: Evidence) -> StageOut
     }
     if evidence.baseline is None:
         return StageOutput(tables)
-    return StageOutput(tables | audit_tables(retrofit, evidence.baseline, evidence.after))
+    return StageOutput(tables | audit_tables(retrofit, evidence.baseline.chosen, evidence.after))

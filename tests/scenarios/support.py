@@ -11,7 +11,7 @@ from pumpanalytics.demo.demand import clock
 from pumpanalytics.physics.losses import Drivetrain, Motor
 from pumpanalytics.physics.system_curve import SystemCurve
 from pumpanalytics.scenarios.prediction.typical_day import typical_duty, typical_model
-from pumpanalytics.scenarios.stage import predict_station
+from pumpanalytics.scenarios.stage import predict_options
 from pumpanalytics.workspace import Station
 from pumpanalytics.workspace.scenario import Scenario
 from tests.in_memory import from_arrays
@@ -91,4 +91,4 @@ def assess(keys, log, seed=0, **arrays):
     """The predictions and the stage's output for a simulated log, through the real fit."""
     station = Station.model_validate(keys)
     signals = signals_of(station, log, seed, **arrays)
-    return predict_station(station, signals, fit_station(station, signals)[0])
+    return predict_options(station, signals.signals, fit_station(station, signals)[0]["baseline"])

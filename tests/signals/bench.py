@@ -12,8 +12,8 @@ from pumpanalytics.core.readings import Series
 from pumpanalytics.demo import plants
 from pumpanalytics.demo.demand import clock
 from pumpanalytics.demo.instruments import measured
+from pumpanalytics.signals.cleaned.log import WholeLog
 from pumpanalytics.signals.stage import build_signals
-from pumpanalytics.signals.types import Signals
 from pumpanalytics.workspace import Station
 
 FIRST_DAY = date(2025, 3, 3)
@@ -36,8 +36,12 @@ ROLES = {
 
 @dataclass
 class Result:
-    signals: Signals
+    log: WholeLog
     output: StageOutput
+
+    @property
+    def signals(self):
+        return self.log.signals
 
     @property
     def kinds(self):

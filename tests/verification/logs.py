@@ -31,4 +31,4 @@ class Log:
         for name in ("flow_m3h", "power_kw"):
             arrays[name] = arrays[name] * self.rng.normal(1, 0.005, len(self.time))
         signals = from_arrays(self.time, settings, **arrays)
-        return Verified(verify_station(settings, signals, {}, {}, found=found))
+        return Verified(verify_station(settings, signals, {}, None, found=found))

@@ -1,6 +1,6 @@
 """Simulated retrofits with a planted truth, and the stages that verify them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -132,10 +132,16 @@ def signals_of(truth, settings):
     return from_arrays(log["time"], settings, **{_ARRAYS[c]: log[c] for c in log.columns if c in _ARRAYS})
 
 
+def with_traits(log, pump=None, **traits):
+    """As if the station file had said these of its one pump, or of the station."""
+    pumps = (replace(log.traits.pumps[0], **(pump or {})),)
+    return replace(log, traits=replace(log.traits, pumps=pumps, **traits))
+
+
 def verify(truth, settings=None, history=(), signals=None):
     """The curves are fitted only where a head is logged."""
     settings = settings or station()
     signals = signals or signals_of(truth, settings)
     curves = fit_station(settings, signals)[0] if "discharge" in truth.columns else {}
-    predictions = predict_station(settings, signals, curves)[0] if settings.scenarios else {}
-    return Verified(verify_station(settings, signals, curves, predictions, history))
+    forecast = predict_station(settings, signals, curves)[0] if settings.scenarios else None
+    return Verified(verify_station(settings, signals, curves, forecast, history))

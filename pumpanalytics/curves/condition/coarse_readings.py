@@ -11,10 +11,8 @@ from pumpanalytics.signals.types import Signals
 _BY_FLOW = 0.5  # about how much of a change in flow shows in head, or in power
 
 
-def rounding_sd(
-    signals: Signals, index: int, rows: Ints, windows: Windows, columns: Ints
-) -> tuple[Floats, Floats]:
-    """Relative, of a pump's head and of its power in each window. `rows` are the steps of `columns`."""
+def rounding_sd(signals: Signals, index: int, windows: Windows, columns: Ints) -> tuple[Floats, Floats]:
+    """Relative, of a pump's head and of its power in each window. `columns` are its steps of the sample."""
     pump = signals.pumps[index]
 
     def sd(values: Floats, whole: Floats | None = None) -> Floats:
@@ -31,12 +29,14 @@ def rounding_sd(
             return floats(np.nan_to_num(kept * step / 2 / Z_90 / size))
 
     def of_meter(name: str) -> Floats:
-        own = getattr(pump, name)[rows]
-        return sd(np.where(np.isnan(own), getattr(signals, name)[rows], own))
+        own = getattr(pump, name)[columns]
+        return sd(np.where(np.isnan(own), getattr(signals, name)[columns], own))
 
-    head_m = pump.head_m[rows]
-    gauges = np.hypot(sd(signals.discharge_head_m[rows], head_m), sd(signals.suction_head_m[rows], head_m))
-    speed = np.where(pump.has_drive[rows], pump.speed[rows], np.nan)
+    head_m = pump.head_m[columns]
+    gauges = np.hypot(
+        sd(signals.discharge_head_m[columns], head_m), sd(signals.suction_head_m[columns], head_m)
+    )
+    speed = np.where(pump.has_drive[columns], pump.speed[columns], np.nan)
     # Two speeds are two settings.
     by_speed = sd(speed) * (len(np.unique(speed[speed > 0])) > 2)
     by_flow = _BY_FLOW * of_meter("flow_m3h")

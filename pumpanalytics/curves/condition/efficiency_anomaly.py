@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from pumpanalytics.curves.condition.operation import span_of
 from pumpanalytics.curves.condition.symptoms import Gain, Symptom
 from pumpanalytics.curves.condition.trends import PumpCondition
 from pumpanalytics.workspace import Station
@@ -23,5 +22,5 @@ def efficiency_anomalies(condition: PumpCondition, station: Station) -> list[Sym
         return []
     certain = float(np.average((gain - efficiency.half_width)[better], weights=condition.hours[better]))
     evidence = Gain(certain / (1 + certain), spoils_saving=station.retrofit is not None)
-    span = span_of(condition.signals, condition.rows[better[condition.window]])
+    span = condition.span(better)
     return [Symptom("too_good", span, evidence, pump_id, "action" if station.retrofit else "warning")]

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from pumpanalytics.core.calendar import YEAR_H, Calendar
+from pumpanalytics.core.calendar import YEAR_H
 from pumpanalytics.core.robust import Z_90, robust_sd
-from pumpanalytics.curves.condition.operation import Operation, span_of
+from pumpanalytics.curves.condition.operation import Operation
 from pumpanalytics.curves.condition.symptoms import (
     Symptom,
     Throttling,
@@ -26,11 +26,9 @@ def energy_split(operation: Operation, system: SystemFit) -> list[dict[str, Any]
     shares = _shares(operation, system)
     if not shares:
         return []
-    power = operation.signals.power_kw
-    steps = np.count_nonzero(power >= 0)
-    kwh = float(np.sum(power, where=power > 0)) * operation.signals.step_h if steps else np.nan
-    hours = steps * operation.signals.step_h
-    yearly_kwh = kwh / hours * YEAR_H if hours >= 24 and not operation.signals.stops_unlogged else np.nan
+    hours = operation.usage.metered_hours
+    kwh = float(operation.usage.daily_kwh.sum()) if hours else np.nan
+    yearly_kwh = kwh / hours * YEAR_H if hours >= 24 and not operation.sample.steps.stops_unlogged else np.nan
     return [
         {
             "position": position,
@@ -45,20 +43,19 @@ def energy_split(operation: Operation, system: SystemFit) -> list[dict[str, Any]
 
 def throttling(operation: Operation, system: SystemFit, split: list[dict[str, Any]]) -> list[Symptom]:
     parts = {row["part"]: row for row in split}
-    unlogged = system.source == "held_pressure" and not is_logged(operation.signals.delivery_head_m)
+    unlogged = system.source == "held_pressure" and not is_logged(operation.sample.steps.delivery_head_m)
     if "valve" not in parts or system.source == "setpoint" or unlogged:
         return []  # the head above a setpoint is no valve's
     water = sum(row["share"] for part, row in parts.items() if part not in ("drive", "motor", "pump"))
     share, kwh = parts["valve"]["share"] / water, parts["valve"]["yearly_kwh"]
     if share < _THROTTLED_SHARE:
         return []
-    span = span_of(operation.signals, operation.sample.rows)
-    return [Symptom("throttling", span, Throttling(share), None, "action", operation.waste(kwh))]
+    return [Symptom("throttling", operation.span(), Throttling(share), None, "action", operation.waste(kwh))]
 
 
 def expected_days(operation: Operation) -> pl.DataFrame:
     """What the fitted curves need for the logged flow and speed, scaled to the logged head."""
-    signals, sample = operation.signals, operation.sample
+    usage, sample = operation.usage, operation.sample
     expected = np.full_like(operation.metered_kw, np.nan)
     for index, estimate in enumerate(operation.pumps):
         flow, speed, pump = operation.flow_m3h[index], operation.speed[index], estimate.pump
@@ -68,17 +65,17 @@ def expected_days(operation: Operation) -> pl.DataFrame:
             fitted_m = np.maximum(pump.head.head_m(flow, speed), 0.05 * pump.head.shutoff_m)
             expected[index] *= np.clip(operation.head_m[index] / fitted_m, 0.3, 3)
     both = np.isfinite(expected + operation.metered_kw)
-    counted = both.any(axis=0) & ~signals.spread[sample.rows]
+    counted = both.any(axis=0) & ~sample.steps.spread
     if not counted.any():
         return pl.DataFrame()
-    days, day = np.unique(signals.day[sample.rows[counted]], return_inverse=True)
+    days, day = np.unique(sample.steps.day[counted], return_inverse=True)
     by_day = [
         np.bincount(day, (np.where(both, kw, 0).sum(axis=0) * sample.hours)[counted])
         for kw in (expected, operation.metered_kw)
     ]
     ratio = by_day[0] / by_day[1]
     spread = max(robust_sd(ratio - np.median(ratio)), _LEAST_DAY_SD) if len(days) >= _LEAST_DAYS else np.nan
-    metered_kwh = Calendar(days, signals.day).sum(np.fmax(signals.power_kw, 0)) * signals.step_h
+    metered_kwh = usage.daily_kwh[np.searchsorted(usage.days, days)]
     columns = {
         "day": days,
         "hours": np.bincount(day, sample.hours[counted]),
@@ -103,7 +100,7 @@ def _shares(operation: Operation, system: SystemFit) -> dict[str, float]:
         for kw in (operation.metered_kw, motor_loss_kw, operation.shaft_kw, operation.water_kw)
     )
     parts = {"drive": metered - motor - shaft, "motor": motor}
-    if operation.signals.head_basis == "levels":
+    if sample.steps.head_basis == "levels":
         parts |= {"pump_and_friction": shaft - water, "lift": water}
     else:
         parts["pump"] = shaft - water
@@ -117,8 +114,8 @@ def _shares(operation: Operation, system: SystemFit) -> dict[str, float]:
 
 
 def _parts_of_head(operation: Operation, system: SystemFit) -> dict[str, Floats]:
-    signals, sample = operation.signals, operation.sample
-    needed_m = signals.delivery_head_m[sample.rows] - signals.suction_head_m[sample.rows]
+    sample = operation.sample
+    needed_m = sample.steps.delivery_head_m - sample.steps.suction_head_m
     if is_logged(needed_m):
         needed_m = np.where(
             np.isnan(needed_m), sample.head_m - operation.mean(sample.head_m - needed_m), needed_m

@@ -13,7 +13,9 @@ from pumpanalytics.curves.condition.trends import PumpCondition, assess, monthly
 from pumpanalytics.curves.condition.wear import wear_of, wear_symptoms
 from pumpanalytics.curves.samples.steady import sample_by_time
 from pumpanalytics.curves.types import Wear
-from pumpanalytics.signals.types import Period, Signals
+from pumpanalytics.signals.cleaned.log import CleanLog
+from pumpanalytics.signals.types import Period
+from pumpanalytics.workspace import Station
 
 
 @dataclass(frozen=True)
@@ -23,16 +25,15 @@ class History:
     wear: dict[str, Wear]  # by pump: what an overhaul would give back to the baseline's
 
 
-def follow_condition(signals: Signals, periods: Mapping[Period, Operation], latest: Operation) -> History:
+def follow_condition(
+    log: CleanLog, station: Station, periods: Mapping[Period, Operation], latest: Operation
+) -> History:
     """Against the earliest curves that the log gave. Where a pump was changed, each period has its own."""
-    baseline = periods["baseline"]
-    station, changed = baseline.station, changed_pumps(baseline.station)
+    baseline, changed = periods["baseline"], changed_pumps(station)
     if changed and latest is not baseline:
         plan = station.planned_scenario
-        before = assess(station, baseline.signals, baseline.sample, baseline.pumps)
-        after = assess(
-            latest.station, latest.signals, latest.sample, latest.pumps, (plan and plan.trim) or 1.0
-        )
+        before = assess(station, baseline.sample, baseline.pumps)
+        after = assess(latest.station, latest.sample, latest.pumps, (plan and plan.trim) or 1.0)
         earlier, symptoms = wear_symptoms(before, baseline), wear_symptoms(after, latest)
         settled = changed | {symptom.pump for symptom in symptoms}
         symptoms += [symptom for symptom in earlier if symptom.pump not in settled]
@@ -41,8 +42,8 @@ def follow_condition(signals: Signals, periods: Mapping[Period, Operation], late
             next((estimate for estimate in estimates if estimate.head.error is not None), estimates[0])
             for estimates in zip(*(operation.pumps for operation in periods.values()), strict=True)
         ]
-        sample = baseline.sample if baseline.signals is signals else sample_by_time(signals)
-        before, after = assess(station, signals, sample, references), []
+        sample = sample_by_time(log) if station.retrofit else baseline.sample
+        before, after = assess(station, sample, references), []
         earlier = symptoms = wear_symptoms(before, latest)
     rows = sorted(
         (row for each in (*before, *after) for row in monthly_rows(each)), key=lambda row: row["steady_hours"]
@@ -61,8 +62,8 @@ def _wear(
     for condition in conditions:
         if symptom := worn.get(pump_id := condition.estimate.fit.pump_id):
             among = None
-            if latest is not baseline and len(baseline.signals):
-                early = condition.signals.day[condition.rows] <= baseline.signals.day[-1]
+            if latest is not baseline and len(baseline.usage.days):
+                early = condition.steps.day[condition.rows] <= baseline.usage.days[-1]
                 among = np.bincount(condition.window[early], minlength=len(condition.windows)) > 0
             wear[pump_id] = wear_of(condition, symptom, among)
     return wear

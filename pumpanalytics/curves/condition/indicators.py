@@ -4,13 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from pumpanalytics.core.calendar import HOUR_US
+from pumpanalytics.core.run_lengths import run_bounds
 from pumpanalytics.curves.condition.operation import Operation, span_of
 from pumpanalytics.curves.condition.symptoms import (
     FrequentStarts,
     OffBestPoint,
     Symptom,
 )
-from pumpanalytics.physics.arrays import Bools, Ints
+from pumpanalytics.physics.arrays import Bools, Ints, Times
 from pumpanalytics.physics.hydraulics import kwh_per_m3_per_100_m
 
 _PREFERRED = (0.7, 1.2)  # of the best point's flow
@@ -20,7 +22,7 @@ _BUSY_HOURS_SHARE = 0.02
 
 
 def indicator_rows(operation: Operation) -> list[dict[str, Any]]:
-    rows = [_row(operation, index) for index, hours in enumerate(operation.run_hours) if hours > 0]
+    rows = [_row(operation, index) for index, hours in enumerate(operation.usage.run_hours) if hours > 0]
     measure = "cost_per_m3" if any(row["cost_per_m3"] > 0 for row in rows) else "kwh_per_m3"
     ranked = sorted((row for row in rows if np.isfinite(row[measure])), key=lambda row: row[measure])
     for rank, row in enumerate(ranked, start=1):
@@ -43,8 +45,8 @@ def _row(operation: Operation, index: int) -> dict[str, Any]:
     per_hour = _starts_by_hour(operation, index)[1]
     row = {
         "pump": operation.pumps[index].fit.pump_id,
-        "run_hours": operation.run_hours[index],
-        "starts_per_hour": per_hour.sum() / operation.logged_hours[index],
+        "run_hours": operation.usage.run_hours[index],
+        "starts_per_hour": per_hour.sum() / operation.usage.logged_hours[index],
         "peak_starts_per_hour": per_hour.max(initial=0),
         "mean_flow_m3h": operation.mean(flow),
         "mean_head_m": operation.mean(operation.head_m[index]),
@@ -82,7 +84,7 @@ def _share_of_running(operation: Operation, index: int, steps: Bools) -> float:
 def _off_best_point(operation: Operation, index: int) -> Symptom | None:
     sides = _off_best(operation, index)
     # A step test leaves the best point on purpose.
-    if sides is None or operation.logged_hours[index] < 24:
+    if sides is None or operation.usage.logged_hours[index] < 24:
         return None
     below, above = (_share_of_running(operation, index, side) for side in sides)
     if not below + above >= _OFF_BEST_SHARE:
@@ -90,22 +92,14 @@ def _off_best_point(operation: Operation, index: int) -> Symptom | None:
     estimate, off = operation.pumps[index], sides[0] | sides[1]
     best_m3h = estimate.best_flow_m3h
     evidence = OffBestPoint(below, above, _PREFERRED[0] * best_m3h, _PREFERRED[1] * best_m3h)
-    return Symptom(
-        "off_bep", span_of(operation.signals, operation.sample.rows[off]), evidence, estimate.fit.pump_id
-    )
+    return Symptom("off_bep", operation.span(off), evidence, estimate.fit.pump_id)
 
 
-def _starts_by_hour(operation: Operation, index: int) -> tuple[Ints, Ints]:
-    """The step of the first start in each clock hour that has one, and how many it has."""
-    signals = operation.signals
-    running = signals.pumps[index].running
-    starts = np.flatnonzero((running[1:] > 0) & (running[:-1] == 0)) + 1
-    if len(starts):
-        starts = starts[signals.follows_previous[starts]]
-    _, first, counts = np.unique(
-        signals.time[starts].astype("datetime64[h]"), return_index=True, return_counts=True
-    )
-    return starts[first], counts
+def _starts_by_hour(operation: Operation, index: int) -> tuple[Times, Ints]:
+    """The first start in each clock hour that has one, and how many it has."""
+    starts = operation.usage.starts[index]
+    first, stop = run_bounds(starts.view(np.int64) // HOUR_US)
+    return starts[first], stop - first
 
 
 def _frequent_starts(operation: Operation, index: int) -> Symptom | None:
@@ -113,9 +107,9 @@ def _frequent_starts(operation: Operation, index: int) -> Symptom | None:
     limit = settings.start_limit(drivetrain)
     if limit is None:
         return None
-    steps, counts = _starts_by_hour(operation, index)
+    times, counts = _starts_by_hour(operation, index)
     busy = counts > limit
-    if busy.sum() < max(3, _BUSY_HOURS_SHARE * operation.logged_hours[index]):
+    if busy.sum() < max(3, _BUSY_HOURS_SHARE * operation.usage.logged_hours[index]):
         return None
     evidence = FrequentStarts(limit, int(busy.sum()), int(counts.max()))
-    return Symptom("frequent_starts", span_of(operation.signals, steps[busy]), evidence, settings.id)
+    return Symptom("frequent_starts", span_of(operation.sample.steps, times[busy]), evidence, settings.id)

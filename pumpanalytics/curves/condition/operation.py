@@ -7,14 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from pumpanalytics.core.calendar import YEAR_H
-from pumpanalytics.curves.condition.symptoms import (
-    Waste,
-)
+from pumpanalytics.core.calendar import YEAR_H, moment
+from pumpanalytics.curves.condition.symptoms import Waste
+from pumpanalytics.curves.condition.usage import Usage
 from pumpanalytics.curves.pumps.estimate import PumpEstimate
 from pumpanalytics.curves.samples.sharing import apportioned, head_equations, share_flows
 from pumpanalytics.curves.samples.steady import SteadySample
-from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times
+from pumpanalytics.physics.arrays import Bools, Floats, Times
 from pumpanalytics.physics.hydraulics import hydraulic_kw
 from pumpanalytics.signals.types import Signals
 from pumpanalytics.workspace import Station
@@ -25,7 +24,7 @@ class Operation:
     """Arrays have a row a pump and a column a step of the sample, and are NaN where nothing is known."""
 
     station: Station
-    signals: Signals
+    usage: Usage
     sample: SteadySample
     pumps: Sequence[PumpEstimate]
     speed: Floats
@@ -36,7 +35,7 @@ class Operation:
 
     @classmethod
     def of(
-        cls, station: Station, signals: Signals, sample: SteadySample, pumps: Sequence[PumpEstimate]
+        cls, station: Station, usage: Usage, sample: SteadySample, pumps: Sequence[PumpEstimate]
     ) -> "Operation":
         speed = np.where(sample.speed > 0, sample.speed, np.nan)
         flow = share_flows(sample, [estimate.pump.head for estimate in pumps]).flow_m3h
@@ -49,7 +48,7 @@ class Operation:
         metered = apportioned(sample.equations(sample.own_power_kw, sample.power_kw), modelled)
         shaft = np.array([e.metered.shaft_kw(kw, s) for e, kw, s in zip(pumps, metered, speed, strict=True)])
         return cls(
-            station, signals, sample, pumps, speed, flow, head, metered, np.where(shaft > 0, shaft, np.nan)
+            station, usage, sample, pumps, speed, flow, head, metered, np.where(shaft > 0, shaft, np.nan)
         )
 
     @cached_property
@@ -58,7 +57,7 @@ class Operation:
 
     @cached_property
     def prices(self) -> Floats:
-        return self.station.tariff.prices(self.signals.local_time[self.sample.rows])
+        return self.station.tariff.prices(self.sample.steps.local_time)
 
     def mean(self, values: Floats, among: Bools | None = None) -> float:
         """Over time, in the steps that have a value. NaN where there are none."""
@@ -71,44 +70,31 @@ class Operation:
         below = self.mean(denominator, both)
         return self.mean(numerator, both) / below if below else np.nan
 
-    @cached_property
-    def run_hours(self) -> list[float]:
-        return [
-            float(np.sum(p.running, where=p.running > 0)) * self.signals.step_h for p in self.signals.pumps
-        ]
-
-    @cached_property
-    def logged_hours(self) -> list[float]:
-        """In which each pump's state is known."""
-        return [np.count_nonzero(pump.running >= 0) * self.signals.step_h for pump in self.signals.pumps]
-
     def yearly_kwh(self, index: int) -> float:
         """A pump's energy in a year like this log. NaN with less than a day of it."""
-        if self.logged_hours[index] < 24 or self.signals.stops_unlogged:
+        run_hours, logged_hours = self.usage.run_hours[index], self.usage.logged_hours[index]
+        if logged_hours < 24 or self.sample.steps.stops_unlogged:
             return np.nan
-        return self.mean(self.metered_kw[index]) * self.run_hours[index] / self.logged_hours[index] * YEAR_H
+        return float(self.mean(self.metered_kw[index]) * run_hours / logged_hours * YEAR_H)
 
     @property
     def station_yearly_kwh(self) -> float:
         known = [kwh for kwh in map(self.yearly_kwh, range(len(self.pumps))) if np.isfinite(kwh)]
         return sum(known) if known else np.nan
 
-    def waste(self, yearly_kwh: float, when: Times | None = None) -> Waste | None:
-        """Costed at the mean price of these local times, or else of the station's energy."""
+    def waste(self, yearly_kwh: float, price: float | None = None) -> Waste | None:
+        """Costed at this price, or else at the mean one of the station's energy."""
         if not yearly_kwh > 0:
             return None
         total_kw = np.nansum(self.metered_kw, axis=0)
-        price = (
-            self.ratio(self.prices * total_kw, total_kw)
-            if when is None
-            else float(np.mean(self.station.tariff.prices(when)))
-        )
-        cost = yearly_kwh * price
+        cost = yearly_kwh * (self.ratio(self.prices * total_kw, total_kw) if price is None else price)
         return Waste(yearly_kwh, cost if cost > 0 else None, self.station.tariff.currency)
 
+    def span(self, among: Bools | slice = slice(None)) -> tuple[datetime, datetime]:
+        return span_of(self.sample.steps, self.sample.steps.time[among])
 
-def span_of(signals: Signals, rows: Ints) -> tuple[datetime, datetime]:
+
+def span_of(signals: Signals, times: Times) -> tuple[datetime, datetime]:
     """From the start of the first of these steps to the last second of the last."""
-    return signals.moment(int(rows.min())), signals.moment(int(rows.max())) + timedelta(
-        seconds=signals.step_s - 1
-    )
+    first, last = (moment(time.astype(np.int64), signals.timezone) for time in (times.min(), times.max()))
+    return first, last + timedelta(seconds=signals.step_s - 1)

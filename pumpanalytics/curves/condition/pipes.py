@@ -1,7 +1,7 @@
 """The system curve month by month, and rising resistance as a finding."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
@@ -44,10 +44,12 @@ class PipeMonth:
         return math.hypot(self.noise_sd, self.law_sd)
 
 
-def pipe_months(periods: Sequence[tuple[Signals, SystemEstimate]]) -> list[PipeMonth]:
+def traces_pipe(estimate: SystemEstimate) -> bool:
+    return estimate.fit.status == "fitted" and estimate.fit.source in _MEASURED
+
+
+def one_a_month(months: Iterable[PipeMonth]) -> list[PipeMonth]:
     """A month that spans two periods is taken from the one that has more of its days."""
-    measured = [(own, e) for own, e in periods if e.fit.status == "fitted" and e.fit.source in _MEASURED]
-    months = [month for own, e in measured for month in _months(own, e, measured[0][1].reference_m3h)]
     return list({m.month: m for m in sorted(months, key=lambda m: (m.month, m.days))}.values())
 
 
@@ -87,7 +89,7 @@ def _wasted_share(first: PipeMonth, last: PipeMonth, operation: Operation) -> fl
     speed = operation.speed
     flow = np.where(speed > 0, operation.flow_m3h, np.nan)
     driven = any(estimate.drivetrain.drive for estimate in operation.pumps)
-    recent = operation.signals.day[operation.sample.rows] >= np.datetime64(last.month)
+    recent = operation.sample.steps.day >= np.datetime64(last.month)
     steps = recent & operation.sample.settled & (np.nansum(flow, axis=0) > 0)
     if driven or operation.station.system.arrangement == "series" or not steps.any():
         return extra * last.flow_m3h**2 / last.head_m
@@ -113,10 +115,10 @@ def _has_risen(first: PipeMonth, later: PipeMonth, strictness: float) -> bool:
     return later.friction_m - first.friction_m > strictness * least_m
 
 
-def _months(signals: Signals, estimate: SystemEstimate, reference_m3h: float) -> list[PipeMonth]:
+def pipe_months(signals: Signals, estimate: SystemEstimate, reference_m3h: float) -> list[PipeMonth]:
     readings = estimate.readings
     assert readings is not None
-    day, stopped_day = signals.day[readings.rows], signals.day[readings.stopped_rows]
+    day, stopped_day = readings.day, readings.stopped_day
     month_of, stopped_month = day.astype("datetime64[M]"), stopped_day.astype("datetime64[M]")
     static_m = estimate.fit.static_head_m if estimate.fit.source == "static_head" else None
     months = []
@@ -134,7 +136,7 @@ def _months(signals: Signals, estimate: SystemEstimate, reference_m3h: float) ->
                 PipeMonth(
                     month.item(),
                     days,
-                    *span_of(signals, own.rows),
+                    *span_of(signals, own.time),
                     static_head_m=static,
                     resistance=friction / reference_m3h**2,
                     friction_m=friction,

@@ -15,7 +15,6 @@ from pumpanalytics.curves.samples.sharing import apportioned, head_equations, po
 from pumpanalytics.curves.samples.steady import Equations, SteadySample
 from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times
 from pumpanalytics.physics.losses import Drivetrain
-from pumpanalytics.signals.types import Signals
 from pumpanalytics.workspace import Station
 
 _UNSEEN_SD = 0.15  # of a ratio, before a window's readings are counted
@@ -63,9 +62,7 @@ class Tracks(NamedTuple):
     flow_m3h: Floats  # a row a pump, a column a step: shared out by each window's own heads
 
 
-def track(
-    station: Station, signals: Signals, sample: SteadySample, pumps: Sequence[PumpEstimate], windows: Windows
-) -> Tracks:
+def track(station: Station, sample: SteadySample, pumps: Sequence[PumpEstimate], windows: Windows) -> Tracks:
     curves = [estimate.pump.head for estimate in pumps]
     of_head = head_equations(sample, station.system.arrangement == "series")
     flows = share_flows(sample, curves)
@@ -81,11 +78,11 @@ def track(
     parts = _fitted([estimate.power for estimate in pumps], flows.flow_m3h, sample)
     shaft_kw = apportioned(of_power, parts)
     for settings, estimate, pump, kw, speed in zip(
-        station.pumps, pumps, signals.pumps, shaft_kw, sample.speed, strict=True
+        station.pumps, pumps, sample.steps.pumps, shaft_kw, sample.speed, strict=True
     ):
         direct, driven = (
             Drivetrain(estimate.metered.motor),
-            pump.has_drive[sample.rows] & (not pump.power_after_drive),
+            pump.has_drive & (not pump.power_after_drive),
         )
         for drivetrain, among in ((direct, ~driven), (direct.with_drive(settings.drive_efficiency), driven)):
             among = among & np.isfinite(kw)

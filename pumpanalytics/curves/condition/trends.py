@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from pumpanalytics.core.robust import Z_90
 from pumpanalytics.curves.condition.coarse_readings import rounding_sd
+from pumpanalytics.curves.condition.operation import span_of
 from pumpanalytics.curves.condition.symptoms import (
     Measure,
 )
@@ -60,23 +62,27 @@ class Trend:
 class PumpCondition:
     index: int  # among the station's pumps
     estimate: PumpEstimate
-    signals: Signals
+    steps: Signals  # of the sample
     windows: Windows
     hours: Floats  # of steady running, in each window
     days: Floats  # on which it ran, likewise
-    rows: Ints  # of the signals: its steps that were tracked
+    rows: Ints  # of those steps: the ones in which it was tracked
     window: Ints  # of each of them
     trends: Mapping[Measure, Trend]
 
+    def span(self, windows: Bools | None = None) -> tuple[datetime, datetime]:
+        rows = self.rows if windows is None else self.rows[windows[self.window]]
+        return span_of(self.steps, self.steps.time[rows])
+
 
 def assess(
-    station: Station, signals: Signals, sample: SteadySample, pumps: Sequence[PumpEstimate], trim: float = 1.0
+    station: Station, sample: SteadySample, pumps: Sequence[PumpEstimate], trim: float = 1.0
 ) -> list[PumpCondition]:
     """`pumps` are the curves that the sample is held against. `trim`: their catalogues are scaled by it."""
     if not any(estimate.head.error is not None for estimate in pumps):
         return []
-    windows = Windows.of(signals.day[sample.rows])
-    tracks = track(station, signals, sample, pumps, windows)
+    signals, windows = sample.steps, Windows.of(sample.steps.day)
+    tracks = track(station, sample, pumps, windows)
     conditions = []
     for index, estimate in enumerate(pumps):
         columns = np.flatnonzero((tracks.flow_m3h[index] > 0) & (sample.speed[index] > 0))
@@ -86,7 +92,7 @@ def assess(
         first_of_day = np.unique(windows.day[columns], return_index=True)[1]
         days = np.bincount(window[first_of_day], minlength=len(windows)).astype(np.float64)
         hours = np.bincount(window, sample.hours[columns], len(windows)).astype(np.float64)
-        rounding = rounding_sd(signals, index, sample.rows[columns], windows, columns)
+        rounding = rounding_sd(signals, index, windows, columns)
         trends = _Comparison(
             index, estimate, tracks, sample, windows, columns, hours, days, _TRIM_SD * (1 - trim)
         ).trends(*rounding)
@@ -95,9 +101,7 @@ def assess(
         if gauged_beyond_valve(station):
             trends = {name: trend for name, trend in trends.items() if name.endswith("past")}
         conditions.append(
-            PumpCondition(
-                index, estimate, signals, windows, hours, days, sample.rows[columns], window, trends
-            )
+            PumpCondition(index, estimate, signals, windows, hours, days, columns, window, trends)
         )
     return conditions
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from pumpanalytics.core.robust import Z_90
 from pumpanalytics.curves.condition.efficiency_anomaly import efficiency_anomalies
-from pumpanalytics.curves.condition.operation import Operation, span_of
+from pumpanalytics.curves.condition.operation import Operation
 from pumpanalytics.curves.condition.symptoms import Cause, Loss, Measure, Symptom
 from pumpanalytics.curves.condition.trends import PumpCondition, gauged_beyond_valve
 from pumpanalytics.curves.types import Wear
@@ -30,6 +30,7 @@ _SAME_EFFICIENCY = (
 )
 _CATALOGUE_SD = 0.015  # an overhauled pump may miss its catalogue, as a new one may
 _HEALING = 0.03  # of the head
+_WEAR_DIGITS = 3  # no log shows more, and with more each later day would move a closed baseline's predictions
 
 
 def wear_symptoms(conditions: Sequence[PumpCondition], latest: Operation) -> list[Symptom]:
@@ -39,10 +40,10 @@ def wear_symptoms(conditions: Sequence[PumpCondition], latest: Operation) -> lis
         return found
     for condition in conditions:
         if _beyond_wear(condition):
-            span, pump_id = span_of(condition.signals, condition.rows), condition.estimate.fit.pump_id
+            span, pump_id = condition.span(), condition.estimate.fit.pump_id
             found.append(Symptom("catalogue_mismatch", span, "far_more_power", pump_id, "action"))
         # With head from levels, each pump that joins in adds friction that would pass for a loss.
-        elif not (condition.estimate.net_of_friction and len(condition.signals.pumps) > 1):
+        elif not (condition.estimate.net_of_friction and len(condition.steps.pumps) > 1):
             found += [_symptom(condition, episode, latest) for episode in _episodes(condition)]
             found += efficiency_anomalies(condition, latest.station)
     return found
@@ -52,8 +53,8 @@ def mismatches(latest: Operation) -> Iterator[Symptom]:
     """Where the log cannot be held against the catalogue."""
     if not len(latest.sample):
         return
-    span = span_of(latest.signals, latest.sample.rows)
-    if latest.signals.head_basis == "levels":
+    span = latest.span()
+    if latest.sample.steps.head_basis == "levels":
         yield Symptom("friction_unmeasured", span, "friction_unmeasured", severity="info")
     for estimate in latest.pumps:
         if estimate.mismatch is not None:
@@ -106,10 +107,7 @@ def _symptom(condition: PumpCondition, episode: Bools, latest: Operation) -> Sym
     ratio, half_width = condition.trends[measure].mean(condition.hours, recent) or (np.nan, np.nan)
     head, efficiency = _ratios(condition, measure, recent)
     loss = Loss(measure, 1 - ratio, half_width, _cause(condition, episode, head, efficiency))
-    span, pump_id = (
-        span_of(condition.signals, condition.rows[episode[condition.window]]),
-        estimate.fit.pump_id,
-    )
+    span, pump_id = condition.span(episode), estimate.fit.pump_id
     if loss.cause not in ("pump", "pump_or_pipe"):
         return Symptom("head_change", span, loss, pump_id, "info" if loss.cause == "recovered" else "warning")
     # Where power is not logged, lost head is taken as lost efficiency.
@@ -126,14 +124,15 @@ def wear_of(condition: PumpCondition, symptom: Symptom, among: Bools | None = No
     """What an overhaul would give back, in these windows or else as the pump is now."""
     assert isinstance(symptom.evidence, Loss)
     measure = symptom.evidence.measure
-    if among is None:
-        among = np.isfinite(condition.trends[measure].value)
-        among &= np.cumsum(among[::-1])[::-1] <= 2
+    trend = condition.trends[measure]
+    latest = np.isfinite(trend.value) & (True if among is None else among)
+    latest &= np.cumsum(latest[::-1])[::-1] <= 2
+    among = latest if among is None else among
     head, efficiency = _ratios(condition, measure, among)
-    sd = symptom.evidence.half_width / Z_90
+    sd = (trend.mean(condition.hours, latest) or (1.0, 0.0))[1] / Z_90
     if measure.endswith("catalogue"):
         sd = float(np.hypot(sd, _CATALOGUE_SD))
-    return Wear(min(head, 1), min(efficiency or head, 1), sd)
+    return Wear(*(round(value, _WEAR_DIGITS) for value in (min(head, 1), min(efficiency or head, 1), sd)))
 
 
 def _measure(condition: PumpCondition, episode: Bools) -> Measure:

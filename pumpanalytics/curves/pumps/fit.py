@@ -23,13 +23,14 @@ from pumpanalytics.curves.samples.steady import SteadySample
 from pumpanalytics.curves.types import PowerBasis, PumpFit, Status
 from pumpanalytics.physics.arrays import Floats
 from pumpanalytics.physics.losses import Drivetrain
-from pumpanalytics.signals.types import PumpSignals, Signals
+from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.workspace import Station
 from pumpanalytics.workspace.pump import PumpSettings
 
 
-def fit_pumps(station: Station, signals: Signals, sample: SteadySample) -> list[PumpEstimate]:
+def fit_pumps(station: Station, log: CleanLog, sample: SteadySample) -> list[PumpEstimate]:
     """An estimate for each pump, in the station's order."""
+    signals, driven = log.traits, [pump.id in log.driven for pump in station.pumps]
     density, in_series = station.system.density_kg_m3, station.system.arrangement == "series"
     net = signals.head_basis == "levels"
     nameplates = [read_nameplate(settings, density) for settings in station.pumps]
@@ -45,9 +46,7 @@ def fit_pumps(station: Station, signals: Signals, sample: SteadySample) -> list[
     of_power = power_equations(sample, flow_m3h)
     astray = steps_off_the_curves(sample, of_head, [head.curve for head in heads], flow_m3h)
     of_power = of_power.take(~astray[of_power.column])
-    drivetrains = list(
-        map(_drivetrain, station.pumps, signals.pumps, guesses, apportioned(of_power, flow_m3h))
-    )
+    drivetrains = list(map(_drivetrain, station.pumps, driven, guesses, apportioned(of_power, flow_m3h)))
     metered = [
         Drivetrain(drivetrain.motor) if pump.power_after_drive else drivetrain
         for drivetrain, pump in zip(drivetrains, signals.pumps, strict=True)
@@ -79,12 +78,12 @@ def fit_pumps(station: Station, signals: Signals, sample: SteadySample) -> list[
     return estimates
 
 
-def _drivetrain(settings: PumpSettings, pump: PumpSignals, guess: Guess, input_kw: Floats) -> Drivetrain:
+def _drivetrain(settings: PumpSettings, driven: bool, guess: Guess, input_kw: Floats) -> Drivetrain:
     input_kw = input_kw[np.isfinite(input_kw)]
     greatest_kw = float(guess.pump.shaft_kw(guess.pump.best_point[0]))
     if len(input_kw) and not (guess.nameplate and guess.nameplate.has_power):
         greatest_kw = 0.92 * float(np.quantile(input_kw, 0.99))
-    return drivetrain_of(settings, greatest_kw, bool(pump.has_drive.any()))
+    return drivetrain_of(settings, greatest_kw, driven)
 
 
 def _with_status(estimate: PumpEstimate) -> PumpEstimate:

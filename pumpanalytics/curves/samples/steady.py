@@ -7,12 +7,17 @@ import numpy as np
 
 from pumpanalytics.core.robust import robust_sd
 from pumpanalytics.curves.fitting.regression import BLOCKS, renumbered
-from pumpanalytics.physics.arrays import Bools, Floats, Ints, floats
+from pumpanalytics.curves.samples.choosing import (
+    Chosen,
+    combination,
+    even_in_duty,
+    even_in_time,
+    steady_counts,
+)
+from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times
+from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.signals.types import Signals
 
-_ROWS_TO_FIT = 5000  # more would not narrow a band: days differ by more than the noise that is left
-_ROWS_TO_TRACK = 12000
-_LONGEST_STRIDE_S = 1800
 _LEAST_DAYS = 8  # with fewer, blocks are shorter than a day
 _BLOCK_DAYS = 3  # where the log allows: a gauge's drift outlasts a day
 _SHORT_BLOCKS = 12
@@ -22,7 +27,6 @@ _TEST_HOURS = 24  # of steady running: a shorter log may be a step test
 _THROTTLED = 0.8  # of its usual flow: it is one if the pump was taken down so far
 _LIKE_SHUTOFF = 0.85  # of the highest head with flow; a humped curve gives less at shut-off
 _TRICKLE = 1e-4  # of the highest flow
-_GOLDEN = 0.6180339887498949
 
 
 @dataclass(frozen=True)
@@ -50,19 +54,11 @@ class Equations:
         return renumbered(combination(self.members))
 
 
-def combination(running: Bools) -> Ints:
-    """A number for each column's set of pumps."""
-    code = np.zeros(running.shape[1], dtype=np.int64)
-    for row in running:
-        code = 2 * code + row
-    return code
-
-
 @dataclass(frozen=True)
 class SteadySample:
     """A column a step, and where there are rows, a row a pump. Its own readings are NaN unless steady."""
 
-    rows: Ints  # of the signals
+    steps: Signals
     hours: Floats  # the running time that each stands for
     block: Ints
     spans_days: bool  # its blocks are whole days
@@ -75,11 +71,11 @@ class SteadySample:
     flow_m3h: Floats
     head_m: Floats
     power_kw: Floats
-    nearby: Floats  # see `nearby_ratio`
+    nearby: Floats  # see `_within_noise`
     flow_noise: float
 
     def __len__(self) -> int:
-        return len(self.rows)
+        return len(self.steps)
 
     def equations(self, own: Floats, total: Floats) -> Equations:
         """One for each reading of a pump's own, and one for what is left of the total for the others."""
@@ -103,110 +99,68 @@ class SteadySample:
         return self.with_known(self.equations(self.own_flow_m3h, self.flow_m3h), self.speed)
 
 
-def sample_by_duty(signals: Signals) -> SteadySample:
+def sample_by_duty(log: CleanLog) -> SteadySample:
     """A sample that keeps every step at a rare duty, such as a step test in a year's log."""
-    active = _active_rows(signals)
-    if len(active) <= _ROWS_TO_FIT:
-        return _sample_at(signals, active, np.arange(len(active)), 1.0)
-    speeds = sum(np.where(pump.steady, pump.speed, 0) for pump in signals.pumps)
-    with np.errstate(all="ignore"):
-        size = np.log(signals.flow_m3h / speeds, dtype=np.float32)[active]
-    strata = np.clip(np.nan_to_num(25 * size, copy=False), 0, 399).astype(np.int64)
-    if len(signals.pumps) > 1:
-        strata += 400 * (combination(np.array([pump.steady[active] for pump in signals.pumps])) % 509)
-    # Choosing by the step before keeps the choice independent of a reading's own noise.
-    chosen, stride = spread_evenly(np.roll(strata, 1), _ROWS_TO_FIT)
-    return _sample_at(signals, active, chosen, stride)
+    return _sample_of(log, *even_in_duty(log))
 
 
-def sample_by_time(signals: Signals) -> SteadySample:
+def sample_by_time(log: CleanLog) -> SteadySample:
     """A sample that is even in time, with some steps from every hour of running."""
-    active = _active_rows(signals)
-    stride = tracking_stride(len(active), signals.step_s)
-    return _sample_at(signals, active, np.arange(0, len(active), stride), stride)
+    return _sample_of(log, *even_in_time(log))
 
 
-def tracking_stride(rows: int, step_s: float) -> int:
-    return max(1, min(rows // _ROWS_TO_TRACK, int(_LONGEST_STRIDE_S // step_s)))
-
-
-def spread_evenly(strata: Ints, wanted: int) -> tuple[Ints, Floats]:
-    """About `wanted` positions, as many from each stratum as it can give, and how many each stands for."""
-    counts = np.bincount(strata)
-    ordered = np.sort(counts[counts > 0])
-    taken = np.cumsum(ordered) + ordered * np.arange(len(ordered))[::-1]
-    quota = np.interp(wanted, [0, *taken], [0, *ordered])
-    chance = np.minimum(quota / np.maximum(counts, 1), 1)
-    # Multiples of the golden ratio fall evenly between 0 and 1, and in step with no pump's cycle.
-    lots = np.arange(len(strata)) * _GOLDEN
-    chosen = np.flatnonzero(lots - np.floor(lots) < chance[strata])
-    return chosen, floats(1 / chance[strata[chosen]])
-
-
-def time_blocks(signals: Signals, rows: Ints) -> Ints:
-    """Runs of whole days, or equal shares of the rows where these cover few days."""
-    if not len(rows):
-        return rows
-    if not _spans_days(signals, rows):
-        return np.arange(len(rows)) * _SHORT_BLOCKS // len(rows)
-    day = signals.day[rows].astype(np.int64)
-    first, last = signals.day[[0, -1]].astype(np.int64)
+def time_blocks(log: CleanLog, day: Times) -> Ints:
+    """For the steps on these days: runs of whole days, or equal shares of them where they cover few days."""
+    if not _spans_days(day):
+        return np.arange(len(day)) * _SHORT_BLOCKS // max(len(day), 1)
+    first, last = log.days[[0, -1]].astype(np.int64)
     count = min(max((last - first + 1) // _BLOCK_DAYS, _LEAST_DAYS), BLOCKS)
-    blocks: Ints = np.clip((day - first) * count // (last - first + 1), 0, count - 1)
+    blocks: Ints = np.clip((day.astype(np.int64) - first) * count // (last - first + 1), 0, count - 1)
     return blocks
 
 
-def nearby_ratio(before: Floats, now: Floats, after: Floats) -> tuple[Floats, float]:
+def _within_noise(nearby: Floats) -> tuple[Floats, float]:
     """Each flow's neighbours in time over itself, and the relative noise of one reading.
 
     Sorting readings into cells by their neighbours leaves a reading's own noise to average out.
     Sorting by itself would not. Where the two differ by more than noise, the ratio is 1.
     """
-    with np.errstate(all="ignore"):
-        ratio = (
-            np.where(np.isnan(before), after, np.where(np.isnan(after), before, (before + after) / 2)) / now
-        )
-    noise = min(robust_sd(ratio[np.isfinite(ratio)] - 1) / 1.2, _GREATEST_NOISE)
-    return np.where(np.abs(ratio - 1) < 5 * noise, ratio, 1.0), noise
+    noise = min(robust_sd(nearby[np.isfinite(nearby)] - 1) / 1.2, _GREATEST_NOISE)
+    return np.where(np.abs(nearby - 1) < 5 * noise, nearby, 1.0), noise
 
 
-def _spans_days(signals: Signals, rows: Ints) -> bool:
-    return bool(np.count_nonzero(np.diff(signals.day[rows])) + 1 >= _LEAST_DAYS)
+def _spans_days(day: Times) -> bool:
+    return bool(np.count_nonzero(day[1:] != day[:-1]) + 1 >= _LEAST_DAYS)
 
 
-def _active_rows(signals: Signals) -> Ints:
-    return np.flatnonzero(np.logical_or.reduce([pump.steady for pump in signals.pumps]))
-
-
-def _sample_at(signals: Signals, active: Ints, chosen: Ints, stride: Floats | float) -> SteadySample:
-    rows = active[chosen]
-    pumps = signals.pumps
-    steady = np.array([pump.steady[rows] & ~(pump.speed[rows] < _LEAST_SPEED) for pump in pumps])
-    stopped = np.array([pump.running[rows] == 0 for pump in pumps])
+def _sample_of(log: CleanLog, chosen: Chosen, stride: Floats | float) -> SteadySample:
+    steps, pumps = chosen.steps, chosen.steps.pumps
+    steady = np.array([pump.steady & ~(pump.speed < _LEAST_SPEED) for pump in pumps])
+    stopped = np.array([pump.running == 0 for pump in pumps])
 
     def own(name: str) -> Floats:
-        values = np.array([getattr(pump, name)[rows] for pump in pumps])
+        values = np.array([getattr(pump, name) for pump in pumps])
         return np.where(steady & (values > 0), values, np.nan)
 
     own_flow_m3h, own_head_m = own("flow_m3h"), own("head_m")
-    if len(active) * signals.step_h < _TEST_HOURS:
-        flows = np.array([pump.flow_m3h[rows] for pump in pumps])
+    if sum(steady_counts(log)) * log.step_h < _TEST_HOURS:
+        flows = np.array([pump.flow_m3h for pump in pumps])
         own_flow_m3h = _with_shutoff(own_flow_m3h, steady & (flows == 0), own_head_m, own("speed"))
-    nearby, noise = _nearby(signals, active, chosen)
+    nearby, noise = _within_noise(chosen.nearby)
     return SteadySample(
-        rows=rows,
-        hours=np.broadcast_to(stride * signals.step_h, rows.shape),
-        block=time_blocks(signals, rows),
-        spans_days=_spans_days(signals, rows),
+        steps=steps,
+        hours=np.broadcast_to(stride * log.step_h, len(steps)),
+        block=time_blocks(log, steps.day),
+        spans_days=_spans_days(steps.day),
         steady=steady,
         settled=(steady | stopped).all(axis=0),
         speed=np.where(steady, own("speed"), 0),
         own_flow_m3h=own_flow_m3h,
         own_head_m=own_head_m,
         own_power_kw=own("power_kw"),
-        flow_m3h=signals.flow_m3h[rows],
-        head_m=signals.head_m[rows],
-        power_kw=signals.power_kw[rows],
+        flow_m3h=steps.flow_m3h,
+        head_m=steps.head_m,
+        power_kw=steps.power_kw,
         nearby=nearby,
         flow_noise=noise,
     )
@@ -233,16 +187,3 @@ def _with_shutoff(flow_m3h: Floats, no_flow: Bools, head_m: Floats, speed: Float
             )
             flow[shut] = _TRICKLE * np.nanmax(flow)
     return flow_m3h
-
-
-def _nearby(signals: Signals, active: Ints, chosen: Ints) -> tuple[Floats, float]:
-    """Of each pump's own flow over speed where it has one, and otherwise of the station's."""
-    rows = active[np.clip(chosen + np.array([[-1], [0], [1]]), 0, max(len(active) - 1, 0))]
-    steady = np.array([pump.steady[rows] for pump in signals.pumps])
-    speed = np.where(steady, [pump.speed[rows] for pump in signals.pumps], np.nan)
-    same_pumps = (steady == steady[:, 1:2]).all(axis=0)
-    with np.errstate(all="ignore"):
-        own = np.array([pump.flow_m3h[rows] for pump in signals.pumps]) / speed
-        station = np.where(same_pumps, signals.flow_m3h[rows] / np.nansum(speed, axis=0), np.nan)
-    flows = np.where(np.isfinite(own[:, 1:2]) | ~steady[:, 1:2], own, station)
-    return nearby_ratio(flows[:, 0], flows[:, 1], flows[:, 2])

@@ -13,7 +13,8 @@ from pumpanalytics.curves.system.readings import WIDE_SPAN, SystemReadings
 from pumpanalytics.curves.types import DRAWS, Status, SystemFit, SystemSource
 from pumpanalytics.physics.arrays import Floats, Ints, floats
 from pumpanalytics.physics.system_curve import SystemCurve
-from pumpanalytics.signals.types import Signals, is_logged
+from pumpanalytics.signals.cleaned.log import CleanLog
+from pumpanalytics.signals.types import is_logged
 from pumpanalytics.workspace import Station
 from pumpanalytics.workspace.system import DutyPoint
 
@@ -42,15 +43,15 @@ class SystemEstimate:
         return _terms(flow_m3h / self.reference_m3h)
 
 
-def fit_system(station: Station, signals: Signals, readings: SystemReadings) -> SystemEstimate:
+def fit_system(station: Station, log: CleanLog, readings: SystemReadings) -> SystemEstimate:
     if len(readings) < _LEAST_ROWS:
         return declared_system(station) or SystemEstimate(SystemFit("no_data"), obstacle="no_data")
     known_m, discrepancies = _static_head_m(station, readings)
-    if signals.head_basis == "levels":
+    if log.traits.head_basis == "levels":
         estimate = _from_levels(readings)
     else:
         honoured = station.system.static_head is not None and not discrepancies
-        estimate = _from_gauges(station, signals, readings, known_m, honoured)
+        estimate = _from_gauges(station, log, readings, known_m, honoured)
     fit, point = estimate.fit, station.system.duty_point
     if point and not estimate.discrepancies and fit.source in (None, "levels", "setpoint", "held_pressure"):
         discrepancies += (
@@ -81,21 +82,21 @@ def _static_head_m(
 
 
 def _from_gauges(
-    station: Station, signals: Signals, readings: SystemReadings, known_m: float | None, honoured: bool
+    station: Station, log: CleanLog, readings: SystemReadings, known_m: float | None, honoured: bool
 ) -> SystemEstimate:
-    errors, point = MeterErrors.of(station, signals), station.system.duty_point
+    errors, point = MeterErrors.of(station, log.traits), station.system.duty_point
     declared = None
     if point and known_m is not None and known_m <= point.head_m:
         declared = system_through(known_m, point.flow_m3h, point.head_m)
     obstacle: SystemObstacle = "traces_pump"
     if not readings.traces_pump:
-        estimate = _from_log(station, signals, readings, errors, known_m, honoured)
+        estimate = _from_log(station, log, readings, errors, known_m, honoured)
         if estimate and estimate.holds:
             return _beside_duty_point(estimate, point, declared, readings)
         obstacle = "scattered" if estimate else "one_point"
     return (
         declared
-        or (_from_setpoint(station, signals, readings, errors) if readings.traces_pump else None)
+        or (_from_setpoint(station, log, readings, errors) if readings.traces_pump else None)
         or SystemEstimate(SystemFit("unidentifiable", static_head_m=known_m), obstacle=obstacle)
     )
 
@@ -134,7 +135,7 @@ def system_through(static_m: float, flow_m3h: float, head_m: float) -> SystemEst
 
 def _from_log(
     station: Station,
-    signals: Signals,
+    log: CleanLog,
     readings: SystemReadings,
     errors: MeterErrors,
     known_m: float | None,
@@ -165,7 +166,7 @@ def _from_log(
     else:
         return None
     return _regress(
-        signals,
+        log,
         readings,
         errors,
         SystemFit(status, source=source, stopped_head=bool(len(readings.stopped_m))),
@@ -179,7 +180,7 @@ def _stands_alike(readings: SystemReadings) -> bool:
 
 
 def _from_setpoint(
-    station: Station, signals: Signals, readings: SystemReadings, errors: MeterErrors
+    station: Station, log: CleanLog, readings: SystemReadings, errors: MeterErrors
 ) -> SystemEstimate | None:
     """What the lowest pressure that a scenario holds would ask of the pumps, with the logged suction side."""
     setpoints = [
@@ -192,7 +193,7 @@ def _from_setpoint(
     )
     if not setpoints or gauge is None:
         return None
-    needed_m = min(setpoints) + gauge.elevation_m - signals.suction_head_m[readings.rows]
+    needed_m = min(setpoints) + gauge.elevation_m - readings.suction_m
     if not is_logged(needed_m) or not 0 < np.nanmedian(needed_m) < readings.usual_m:
         return None
     needs = replace(
@@ -201,7 +202,7 @@ def _from_setpoint(
         beyond_valve=True,
     )
     fit = SystemFit("anchored", source="setpoint")
-    return replace(_regress(signals, needs, errors, fit, None), readings=None, error=None)
+    return replace(_regress(log, needs, errors, fit, None), readings=None, error=None)
 
 
 def regress_system(
@@ -240,11 +241,11 @@ def regress_system(
 
 
 def _regress(
-    signals: Signals, readings: SystemReadings, errors: MeterErrors, fit: SystemFit, static_m: float | None
+    log: CleanLog, readings: SystemReadings, errors: MeterErrors, fit: SystemFit, static_m: float | None
 ) -> SystemEstimate:
     low, high = np.quantile(readings.flow_m3h, [0.005, 0.995]).tolist()
     usual_m3h = float(np.median(readings.flow_m3h))
-    blocks = np.concatenate([time_blocks(signals, rows) for rows in (readings.rows, readings.stopped_rows)])
+    blocks = np.concatenate([time_blocks(log, day) for day in (readings.day, readings.stopped_day)])
     curve, regression = regress_system(readings, blocks, usual_m3h, static_m)
     held_out = regression.held_out()[: len(readings)]
     from_week = readings.within_weeks(held_out, np.ones(len(readings), dtype=bool))

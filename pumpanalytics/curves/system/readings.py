@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 
 from pumpanalytics.curves.fitting.regression import group_medians, renumbered
-from pumpanalytics.curves.samples.steady import SteadySample, combination, tracking_stride
+from pumpanalytics.curves.samples.choosing import combination, every, tracking_stride
+from pumpanalytics.curves.samples.steady import SteadySample
 from pumpanalytics.curves.system.drawdown import at_rest, find_drawdown
 from pumpanalytics.curves.types import Drawdown
-from pumpanalytics.physics.arrays import Bools, Floats, Ints, floats
+from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times, floats
+from pumpanalytics.signals.cleaned.log import CleanLog
+from pumpanalytics.signals.cleaned.steps import end_to_end, picked
 from pumpanalytics.signals.types import Signals, is_logged
 from pumpanalytics.workspace import Station
 
@@ -35,16 +38,18 @@ def spread(values: Floats) -> float:
 class SystemReadings:
     """Heads lie beyond the valve where that is logged, and are moved to the mean water level."""
 
-    rows: Ints  # steady running
+    time: Times  # of steady running
     flow_m3h: Floats
     nearby_m3h: Floats  # the flow in the neighbouring steps, whose noise is not this reading's
     head_m: Floats
     outlet_m: Floats  # the delivery side alone; NaN where only the difference is logged
     speed: Floats  # the running pumps' mean; NaN where it is not logged
     pumps: Ints  # the same number for the same running pumps
-    day: Ints  # since the first
-    stopped_rows: Ints  # empty unless the gauge still shows the main when the pumps stand
-    stopped_day: Ints
+    suction_m: Floats
+    first_day: np.datetime64  # of the period
+    day: Times
+    stopped_time: Times  # empty unless the gauge still shows the main when the pumps stand
+    stopped_day: Times
     stopped_m: Floats
     beyond_valve: bool
     static_m: float | None = None  # from the water levels or as declared, with the pumps at rest
@@ -52,7 +57,7 @@ class SystemReadings:
     gravity: bool = False
 
     def __len__(self) -> int:
-        return len(self.rows)
+        return len(self.time)
 
     def take(self, running: Bools, stopped: Bools) -> "SystemReadings":
         arrays = {
@@ -73,11 +78,14 @@ class SystemReadings:
         """
         if not len(self.stopped_m):
             return self
-        day = renumbered(self.stopped_day)
+        day = renumbered(self.stopped_day.view(np.int64))
         daily_m = group_medians(self.stopped_m, day)
         if spread(daily_m) < _MOVING_LIFT * self.usual_m:
             return self
-        lift_m = np.interp(self.rows, np.bincount(day, self.stopped_rows) / np.bincount(day), daily_m)
+        time, stopped = (
+            (times - self.stopped_time[0]).view(np.int64) for times in (self.time, self.stopped_time)
+        )
+        lift_m = np.interp(time, np.bincount(day, stopped) / np.bincount(day), daily_m)
         mean_m = np.average(lift_m, weights=self.flow_m3h)
         return replace(
             self, head_m=self.head_m - lift_m + mean_m, stopped_m=self.stopped_m - daily_m[day] + mean_m
@@ -86,6 +94,10 @@ class SystemReadings:
     @cached_property
     def usual_m(self) -> float:
         return float(np.median(self.head_m))
+
+    @cached_property
+    def _week(self) -> Ints:
+        return (self.day - self.first_day).view(np.int64) // 7
 
     @cached_property
     def _main_sets(self) -> list[Bools]:
@@ -98,7 +110,7 @@ class SystemReadings:
 
     def within_weeks(self, values: Floats, among: Bools) -> Floats:
         """Less each week's mean: slow wear or fouling moves the point too, but is no valve."""
-        week, values = self.day[among] // 7, values[among]
+        week, values = self._week[among], values[among]
         known = np.isfinite(values)
         means = np.bincount(week, np.where(known, values, 0)) / np.maximum(np.bincount(week, known), 1)
         return floats(values - means[week])
@@ -150,19 +162,20 @@ class SystemReadings:
         return renumbered(keys)
 
 
-def system_readings(station: Station, signals: Signals, sample: SteadySample) -> SystemReadings:
-    beyond_valve = is_logged(signals.delivery_head_m[sample.rows])
+def system_readings(station: Station, log: CleanLog, sample: SteadySample) -> SystemReadings:
+    signals = end_to_end([sample.steps, _stopped_steps(log)])
+    sampled, stopped = np.split(np.arange(len(signals)), [len(sample)])
+    beyond_valve = is_logged(sample.steps.delivery_head_m)
     outlet = signals.delivery_head_m if beyond_valve else signals.discharge_head_m
 
     def head_at(rows: Ints) -> Floats:
         return outlet[rows] - signals.suction_head_m[rows] if beyond_valve else signals.head_m[rows]
 
-    kept = sample.settled & sample.steady.any(axis=0) & (sample.flow_m3h > 0) & (head_at(sample.rows) > 0)
-    rows, steady, flow = sample.rows[kept], sample.steady[:, kept], sample.flow_m3h[kept]
-    stopped = _stopped_rows(signals)
+    kept = sample.settled & sample.steady.any(axis=0) & (sample.flow_m3h > 0) & (head_at(sampled) > 0)
+    rows, steady, flow = sampled[kept], sample.steady[:, kept], sample.flow_m3h[kept]
     stopped = stopped[np.isfinite(head_at(stopped))]
     gauge_m = outlet[stopped] - _gauge_elevation_m(station, beyond_valve)
-    drawdown = find_drawdown(station, signals)
+    drawdown = find_drawdown(station, log)
     resting = at_rest(signals, drawdown)
     swing = _level_swing(station, resting, rows, flow, np.concatenate([rows, stopped]))
     head_m, stopped_m = head_at(rows) - swing[: len(rows)], head_at(stopped) - swing[len(rows) :]
@@ -179,16 +192,18 @@ def system_readings(station: Station, signals: Signals, sample: SteadySample) ->
         stopped, stopped_m = stopped[:0], stopped_m[:0]
     count = steady.sum(axis=0)
     return SystemReadings(
-        rows=rows,
+        time=signals.time[rows],
         flow_m3h=flow,
         nearby_m3h=flow * np.where(steady, sample.nearby[:, kept], 0).sum(axis=0) / count,
         head_m=head_m,
         outlet_m=outlet[rows],
         speed=sample.speed[:, kept].sum(axis=0) / count,
         pumps=renumbered(combination(steady)),
-        day=(signals.day[rows] - signals.day[:1]).astype(np.int64),
-        stopped_rows=stopped,
-        stopped_day=(signals.day[stopped] - signals.day[:1]).astype(np.int64),
+        suction_m=signals.suction_head_m[rows],
+        first_day=log.days[0] if len(log) else np.datetime64("NaT", "D"),
+        day=signals.day[rows],
+        stopped_time=signals.time[stopped],
+        stopped_day=signals.day[stopped],
         stopped_m=stopped_m,
         beyond_valve=beyond_valve,
         static_m=static_m,
@@ -218,16 +233,31 @@ def _gravity_fall_m(
     return None
 
 
-def _stopped_rows(signals: Signals) -> Ints:
-    stopped = np.logical_and.reduce([pump.running == 0 for pump in signals.pumps])
-    rows = np.flatnonzero(stopped)
-    rows = rows[:: tracking_stride(3 * len(rows), signals.step_s)]
-    settling = max(1, round(_SETTLING_S / signals.step_s))
-    rows = rows[(rows >= settling) & (rows < len(signals) - 1)]
-    at_rest: Bools = stopped[rows - settling] & stopped[rows - 1] & stopped[rows + 1]
+def _stopped_steps(log: CleanLog) -> Signals:
+    counts = list(log.by_part(_stopped_count))
+    parts = every(tracking_stride(3 * sum(counts), log.step_s), log, counts)
+    steps, rested = zip(*(part.summary(_stopped, rows) for part, rows in parts), strict=True)
+    at_rest = np.concatenate(rested)
     # Where stops last only a step or two, a long step's mean is hardly moved by the surge.
-    brief = signals.step_s >= 2 * _SETTLING_S and at_rest.sum() < 0.1 * len(rows)
-    return rows if brief else rows[at_rest]
+    brief = log.step_s >= 2 * _SETTLING_S and at_rest.sum() < 0.1 * len(at_rest)
+    return end_to_end(steps) if brief else picked(end_to_end(steps), at_rest)
+
+
+def _standing(signals: Signals) -> Bools:
+    standing: Bools = np.logical_and.reduce([pump.running == 0 for pump in signals.pumps])
+    return standing
+
+
+def _stopped_count(signals: Signals) -> int:
+    return int(np.count_nonzero(_standing(signals)))
+
+
+def _stopped(signals: Signals, among: slice) -> tuple[Signals, Bools]:
+    """These of the steps in which all pumps stand, and whether the surge had died away in each."""
+    stopped, settling = _standing(signals), max(1, round(_SETTLING_S / signals.step_s))
+    rows = np.flatnonzero(stopped)[among]
+    rows = rows[(rows >= settling) & (rows < len(signals) - 1)]
+    return picked(signals, rows), stopped[rows - settling] & stopped[rows - 1] & stopped[rows + 1]
 
 
 def _gauge_elevation_m(station: Station, beyond_valve: bool) -> float:

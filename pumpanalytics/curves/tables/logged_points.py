@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pumpanalytics.curves.condition.operation import Operation
-from pumpanalytics.curves.samples.steady import spread_evenly
+from pumpanalytics.curves.samples.choosing import spread_evenly
 from pumpanalytics.curves.system.readings import SystemReadings
 from pumpanalytics.curves.tables.frames import Columns
 from pumpanalytics.physics.arrays import Floats, Ints
@@ -55,5 +55,5 @@ def system_points(readings: SystemReadings) -> Columns:
 
 def _thinned(flow_m3h: Floats) -> Ints:
     strata = np.minimum(_STRATA * flow_m3h / np.quantile(flow_m3h, 0.99), 2 * _STRATA).astype(np.int64)
-    chosen = spread_evenly(strata, _POINTS)[0]
+    chosen = spread_evenly(strata, _POINTS)
     return chosen[np.linspace(0, len(chosen) - 1, min(len(chosen), _POINTS)).round().astype(np.int64)]

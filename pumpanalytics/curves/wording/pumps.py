@@ -10,7 +10,8 @@ from pumpanalytics.core.text import Text, join, say
 from pumpanalytics.curves.nameplate import TYPICAL_SHUTOFF, Nameplate
 from pumpanalytics.curves.pumps.estimate import PumpEstimate
 from pumpanalytics.curves.pumps.identifiability import Verdict
-from pumpanalytics.signals.types import PumpSignals, Signals, is_logged
+from pumpanalytics.signals.cleaned.log import CleanLog
+from pumpanalytics.signals.types import Signals, is_logged
 from pumpanalytics.workspace.pump import PumpSettings
 
 _TEST_SHARES = (0.85, 0.7, 0.55, 0.4)  # of the usual flow
@@ -18,14 +19,14 @@ _LEAST_HOLD_MIN = 10
 _STEPS_HELD = 6  # enough for three steady ones between two changes
 
 
-def with_reason(estimate: PumpEstimate, signals: Signals) -> PumpEstimate:
+def with_reason(estimate: PumpEstimate, log: CleanLog) -> PumpEstimate:
     fit, verdict, remedy = estimate.fit, estimate.verdict, None
     if verdict is None:
-        reason = _no_data(signals, signals.pump(fit.pump_id))
+        reason = _no_data(log, fit.pump_id)
     elif verdict.obstacle is None:
         reason = _fitted(fit.pump_id, verdict, estimate.net_of_friction)
     else:
-        remedy = _remedy(fit.pump_id, verdict, signals.step_s, declared=estimate.nameplate is not None)
+        remedy = _remedy(fit.pump_id, verdict, log.step_s, declared=estimate.nameplate is not None)
         # The later stages pass on the reason of a missing curve, so it carries the remedy.
         reason = _obstacle(fit.pump_id, verdict, estimate.pump.best_point[1])
         if not fit.pump:
@@ -84,31 +85,38 @@ def assumptions(settings: PumpSettings, estimate: PumpEstimate) -> Iterator[Text
         )
 
 
-def _no_data(signals: Signals, pump: PumpSignals) -> Text:
-    if not len(signals):
+def _shown(signals: Signals, pump_id: str) -> tuple[bool, ...]:
+    pump = signals.pump(pump_id)
+    running = pump.running > 0
+    has_flow = is_logged(signals.flow_m3h[running]) or is_logged(pump.flow_m3h[running])
+    return is_logged(pump.running), bool(running.any()), is_logged(pump.speed[running]), has_flow
+
+
+def _no_data(log: CleanLog, pump_id: str) -> Text:
+    has_state, ran, has_speed, has_flow = map(any, zip(*log.by_part(_shown, pump_id), strict=True))
+    if not len(log):
         return say(
             "The log has no readings in this period. Check its dates under [retrofit], or add its logs."
         )
-    if not is_logged(pump.running):
+    if not has_state:
         return say(
             "The log does not show when pump {pump} ran. Add its running, speed or power channel.",
-            pump=pump.id,
+            pump=pump_id,
         )
-    running = pump.running > 0
-    if not running.any():
-        return say("Pump {pump} did not run in this period.", pump=pump.id)
-    if not is_logged(pump.speed[running]):
-        return say("Pump {pump} has a VFD, but its speed is not logged. Add its speed channel.", pump=pump.id)
-    if not (is_logged(signals.flow_m3h[running]) or is_logged(pump.flow_m3h[running])):
+    if not ran:
+        return say("Pump {pump} did not run in this period.", pump=pump_id)
+    if not has_speed:
+        return say("Pump {pump} has a VFD, but its speed is not logged. Add its speed channel.", pump=pump_id)
+    if not has_flow:
         return say(
             "No flow is logged for pump {pump}. Add a flow or volume channel or, at a wet well, "
             "suction_level and wet_well_area.",
-            pump=pump.id,
+            pump=pump_id,
         )
     return say(
         "Pump {pump} has too few steady readings with a flow of its own. Log at least five readings in each "
         "run, and the state and speed of every pump that shares its meter.",
-        pump=pump.id,
+        pump=pump_id,
     )
 
 

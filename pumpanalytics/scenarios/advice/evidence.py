@@ -12,7 +12,8 @@ import numpy as np
 from pumpanalytics.core.robust import MAD_TO_SD, sample_rows
 from pumpanalytics.physics.arrays import Floats
 from pumpanalytics.scenarios.prediction.model import StationModel
-from pumpanalytics.scenarios.prediction.replay import replay_as_logged
+from pumpanalytics.scenarios.prediction.replay import Calibration
+from pumpanalytics.signals.cleaned.steps import picked
 from pumpanalytics.signals.types import Signals
 
 Strength = Literal["strong", "fair", "weak"]
@@ -81,16 +82,14 @@ def weigh(model: StationModel, baseline: Signals | None) -> Evidence:
     """What holds for all of a station's options. `baseline` is None where it has no logs."""
     if baseline is None:
         return Evidence((Factor("no_log"),))
-    chosen = np.zeros(len(baseline), dtype=np.bool_)
     running = np.flatnonzero(model.baseline.usable)[model.baseline.pumping > 0]
-    chosen[running[sample_rows(len(running))]] = True
-    sample = baseline.take(chosen)
+    sample = picked(baseline, np.unique(running[sample_rows(len(running))]))
     factors = [Factor("days", model.days), Factor("readings", len(running))]
     misses, error = list(_head_misses(model, sample)), model.calibration_error
     factors.append(Factor("no_meter") if error is None else Factor("calibration", abs(error)))
     if error is not None:
         steady = np.all([pump.steady | (pump.running == 0) for pump in sample.pumps], axis=0)
-        misses.append(_log_ratio(sample.power_kw[steady], replay_as_logged(model, sample, ())[steady]))
+        misses.append(_log_ratio(sample.power_kw[steady], Calibration.of(model).as_logged_kw(sample)[steady]))
     if misses := [miss for miss in misses if len(miss) >= _FEWEST_IN_A_PART]:
         scatter, disagreement = np.max([_within_and_between(miss) for miss in misses], axis=0).tolist()
         factors += [Factor("scatter", scatter), Factor("agreement", disagreement)]

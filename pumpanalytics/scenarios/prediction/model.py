@@ -106,24 +106,19 @@ class StationModel:
     def days(self) -> float:
         return self.baseline.hours / 24
 
-    def duty(self, signals: Signals) -> DemandSeries:
-        return self.boundary.duty(signals)
-
-    def simulate(
-        self, scenario: Scenario, duty: DemandSeries | None = None, drawn: bool = False
-    ) -> Simulation:
-        """On the baseline unless another duty is given. Draws are run on coarser bins."""
-        if duty is None and (plan := self.plan(scenario)):
+    def simulate(self, scenario: Scenario, drawn: bool = False) -> Simulation:
+        """On the baseline. Draws are run on coarser bins."""
+        if plan := self.plan(scenario):
             return plan.simulation(self.network, drawn)
-        bins = timing_for(duty or self.baseline, scenario).bins
+        bins = timing_for(self.baseline, scenario).bins
         plant = replace(equipped(self.station, self.plant, scenario), drawn=drawn)
         bins = bins.coarse() if drawn else bins
         if scenario is self.former and self.from_logs:
             return simulate(unlimited(plant), self.network, bins, scenario).sagging()
-        return simulate(plant, self.network, bins, scenario, self._peak_day_m3h)
+        return simulate(plant, self.network, bins, scenario, self.peak_day_m3h)
 
     @cached_property
-    def _peak_day_m3h(self) -> float:
+    def peak_day_m3h(self) -> float:
         """With no level to steer by, a day's demand is not known in time, so one speed must meet all."""
         unsteered = self.from_logs and self.unchecked and np.isinf(self.baseline.storage_m3)
         return float(self.baseline.levelled.bins.flow_m3h.max()) if unsteered else 0.0

@@ -1,9 +1,9 @@
 """The tank or wet well as the baseline shows it, and what is drawn from it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -61,6 +61,13 @@ class TankSeries:
 
     def __len__(self) -> int:
         return len(self.hours)
+
+    def without_steps(self) -> "TankSeries":
+        arrays = {
+            f.name: value for f in fields(self) if isinstance(value := getattr(self, f.name), np.ndarray)
+        }
+        emptied: dict[str, Any] = {name: values[:0].copy() for name, values in arrays.items()}
+        return replace(self, **emptied)
 
     def sample(self, wet_well: bool) -> slice | Ints:
         """Weeks from all over a long log, on which to compare rules. A wet well forgets within a day."""

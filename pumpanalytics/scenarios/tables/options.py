@@ -5,7 +5,7 @@ from typing import Any
 
 from pumpanalytics.core.findings import Refusal
 from pumpanalytics.economics.appraisal import Outlay, payback_columns
-from pumpanalytics.economics.typical_year import typical_day
+from pumpanalytics.economics.typical_year import load_sums, typical_day
 from pumpanalytics.scenarios.advice.options import LEAST_DAYS, Option, per_year, ranked
 from pumpanalytics.scenarios.advice.prices import Prices
 from pumpanalytics.scenarios.advice.recommendation import Advice
@@ -111,7 +111,7 @@ def load_rows(options: Sequence[Option]) -> list[Row]:
             and (kw := option.prediction.load_kw) is not None
         ):
             duty = option.model.baseline
-            day = typical_day(duty.local_time, kw, duty.price)
+            day = typical_day(load_sums(duty.local_time, kw, duty.price))
             rows += [{"period": "baseline", "scenario": option.scenario.name} | row for row in day]
     return rows
 

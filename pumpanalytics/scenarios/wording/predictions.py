@@ -1,6 +1,7 @@
 """What a prediction assumes, and what it should be read with."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 
 import numpy as np
 
@@ -56,6 +57,13 @@ def station_assumptions(model: StationModel, scenarios: Sequence[Scenario]) -> I
         yield say(
             "Pumping is priced at today's hours first, and evenly over the others where it takes longer."
         )
+
+
+def latest_years_alone(first_day: date) -> Text:
+    return say(
+        "The log is long, so options are replayed on its demand since {day:day}. The curves use all of it.",
+        day=first_day,
+    )
 
 
 def _on_the_evidence(model: StationModel) -> Iterator[Text]:

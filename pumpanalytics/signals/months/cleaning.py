@@ -10,9 +10,10 @@ from pumpanalytics.core.robust import full_scale
 from pumpanalytics.signals.channels.grid import Grid
 from pumpanalytics.signals.channels.meters import CounterComparison, counter_pairs
 from pumpanalytics.signals.channels.traces import COUNTERS, Key, Trace, read_traces
+from pumpanalytics.signals.cleaned.month_steps import MonthSteps
+from pumpanalytics.signals.cleaned.steps import picked
 from pumpanalytics.signals.derived.level_flow import LevelFlow, with_wet_well
 from pumpanalytics.signals.months.excerpts import Faults, faults_of
-from pumpanalytics.signals.months.steps import cut
 from pumpanalytics.signals.months.windows import Precedent, Window, first_precedent, hand_over, next_window
 from pumpanalytics.signals.quality import checks
 from pumpanalytics.signals.quality.gaps import fault_spans, unmeasured_spans
@@ -22,7 +23,7 @@ from pumpanalytics.signals.summaries.quality_tables import ChannelDays, channel_
 from pumpanalytics.signals.summaries.quantisation import MeterSample, meter_samples
 from pumpanalytics.signals.summaries.reading_periods import SlowMeter, slow_meters
 from pumpanalytics.signals.summaries.totals import DailySums, daily_sums
-from pumpanalytics.signals.types import Assumption, Signals
+from pumpanalytics.signals.types import Assumption
 from pumpanalytics.workspace import Station
 
 
@@ -32,7 +33,7 @@ class Month:
 
     start_us: int
     end_us: int
-    signals: Signals
+    steps: MonthSteps
     sums: DailySums | None  # None with no step
     channels: Sequence[ChannelDays]
     highs: Mapping[Key, float]  # a high reading of each channel
@@ -72,13 +73,13 @@ def clean_month(station: Station, window: Window) -> Month:
         spans += unmeasured_spans(signals, columns)
 
     steps = window.own(grid.time)
-    own, faults = cut(signals, steps), faults_of(log, spans, window)
+    own, faults = picked(signals, steps), faults_of(log, spans, window)
     own_grid = Grid(own.time.view(np.int64), grid.step_us, grid.timezone)
     driven = tuple(pump for pump, state in assembly.states.items() if state.drive_undeclared)
     compared = (CounterComparison.of(*pair, grid, steps) for pair in counter_pairs(columns))
     return Month(
         *times,
-        signals=own,
+        steps=MonthSteps.of(own),
         sums=daily_sums(station, own, own_grid, signals, grid) if len(own) else None,
         channels=[channel_days(column, columns, assembly, steps, times) for column in columns]
         if len(own)

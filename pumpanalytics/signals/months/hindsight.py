@@ -16,6 +16,7 @@ from pumpanalytics.signals.months.cleaning import Month
 from pumpanalytics.signals.quality.events import KINDS, Event
 from pumpanalytics.signals.quality.evidence import Hindsight, ImpossibleSize, OddEfficiency
 from pumpanalytics.signals.summaries.quality_tables import ChannelLog
+from pumpanalytics.signals.types import Signals
 
 _LEAST_SHARE = 0.25  # of a day: two windows may differ by less over where a fault begins
 
@@ -58,14 +59,16 @@ def without_false_heads(months: Sequence[Month]) -> Sequence[Month]:
     }
 
     def headless(month: Month) -> Month:
-        unknown, sums = np.broadcast_to(np.nan, len(month.signals)), month.sums
-        pumps = tuple(replace(p, head_m=unknown) if blamed & {None, p.id} else p for p in month.signals.pumps)
-        signals = replace(
-            month.signals, head_m=unknown, discharge_head_m=unknown, delivery_head_m=unknown, pumps=pumps
-        )
-        return replace(month, signals=signals, sums=sums and sums.without_head())
+        steps = month.steps.amended(_without_heads, sorted(blamed, key=str))
+        return replace(month, steps=steps, sums=month.sums and month.sums.without_head())
 
     return list(map(headless, months)) if blamed else months
+
+
+def _without_heads(signals: Signals, blamed: list[str | None]) -> Signals:
+    unknown = np.broadcast_to(np.nan, len(signals))
+    pumps = tuple(replace(p, head_m=unknown) if {None, p.id} & {*blamed} else p for p in signals.pumps)
+    return replace(signals, head_m=unknown, discharge_head_m=unknown, delivery_head_m=unknown, pumps=pumps)
 
 
 def without_other_meters(months: Sequence[Month], mismatch: float) -> list[Month]:
@@ -81,21 +84,24 @@ def without_other_meters(months: Sequence[Month], mismatch: float) -> list[Month
     unproven = {key for key in {key for month in months for key in month.standing_in} if not agrees(key)}
 
     def without(month: Month, pump: str | None, role: str) -> Month:
-        name = "power_kw" if role == "energy" else "flow_m3h"
-        unknown: dict[str, Any] = {name: np.broadcast_to(np.nan, len(month.signals))}
-        pumps = tuple(replace(p, **unknown) if pump in (p.id, None) else p for p in month.signals.pumps)
         return replace(
             month,
-            signals=replace(month.signals, pumps=pumps, **unknown),
+            steps=month.steps.amended(_without_rate, pump, "power_kw" if role == "energy" else "flow_m3h"),
             slow_meters=[meter for meter in month.slow_meters if meter.amount != role],
             meter_samples=[sample for sample in month.meter_samples if sample.quantity != COUNTERS[role]],
         )
 
     kept = list(months)
     for index, month in enumerate(months):
-        for key in unproven.intersection(month.standing_in):
+        for key in filter(unproven.__contains__, month.standing_in):
             kept[index] = without(kept[index], *key)
     return kept
+
+
+def _without_rate(signals: Signals, pump: str | None, name: str) -> Signals:
+    unknown: dict[str, Any] = {name: np.broadcast_to(np.nan, len(signals))}
+    pumps = tuple(replace(p, **unknown) if pump in (p.id, None) else p for p in signals.pumps)
+    return replace(signals, pumps=pumps, **unknown)
 
 
 def months_at_rest(months: Sequence[Month]) -> int:
@@ -113,23 +119,24 @@ def months_at_rest(months: Sequence[Month]) -> int:
 
 def at_rest(month: Month) -> Month:
     """Its totals stay, but no fit takes it for running, and the checks of its noise mean nothing."""
-    nought, never = (np.broadcast_to(value, len(month.signals)) for value in (0.0, False))
-    pumps = tuple(replace(pump, running=nought, speed=nought, steady=never) for pump in month.signals.pumps)
     spans = [each for each in month.faults.spans if KINDS[each.cause] == "gap"]
-    return replace(
-        month,
-        signals=replace(month.signals, pumps=pumps),
-        faults=replace(month.faults, spans=spans, diagnoses=[]),
-    )
+    faults = replace(month.faults, spans=spans, diagnoses=[])
+    return replace(month, steps=month.steps.amended(_stopped), faults=faults)
+
+
+def _stopped(signals: Signals) -> Signals:
+    nought, never = (np.broadcast_to(value, len(signals)) for value in (0.0, False))
+    pumps = tuple(replace(pump, running=nought, speed=nought, steady=never) for pump in signals.pumps)
+    return replace(signals, pumps=pumps)
 
 
 def taken_for_running(month: Month) -> bool:
-    return any((pump.running > 0).any() for pump in month.signals.pumps)
+    return bool(month.sums and any((pump["run_hours"] > 0).any() for pump in month.sums.pumps.values()))
 
 
 def false_running(months: Sequence[Month], traces: Mapping[Key, Trace]) -> Event:
     """`months` are those at rest that were taken for running."""
-    first, last = months[0].signals.moment(0).date(), months[-1].signals.moment(-1).date()
+    first, last = months[0].steps.logged.day[0].item(), months[-1].steps.logged.day[-1].item()
     return _event(list(traces.values()), Hindsight(first, last, at_rest=True), months[0])
 
 
@@ -139,5 +146,5 @@ def _lacks_suction(event: Event) -> bool:
 
 def _event(traces: list[Trace], evidence: Hindsight, month: Month) -> Event:
     days: tuple[date, date] = evidence.first, evidence.last + timedelta(1)
-    start, end = (midnight_us(day, month.signals.timezone) for day in days)
+    start, end = (midnight_us(day, month.steps.traits.timezone) for day in days)
     return Event("late_fault", traces, start, end, end - start, 1, evidence)

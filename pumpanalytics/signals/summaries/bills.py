@@ -1,24 +1,19 @@
-"""The station's bills as rows: by month, by demand charge, for a year and over a typical day."""
+"""The station's bills as rows: by month, and by demand charge."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
 
-from pumpanalytics.core.calendar import YEAR_H, day_hours
+from pumpanalytics.core.calendar import HOUR_US, midnight_us
 from pumpanalytics.core.findings import Refusal
 from pumpanalytics.core.outputs import StageOutput
 from pumpanalytics.economics import wording
-from pumpanalytics.economics.billing import ALL_HOURS, RATCHET_MONTHS, Bill, Billing, Peaks
-from pumpanalytics.economics.typical_year import (
-    demand_prices,
-    typical_day,
-    with_usual_prices,
-    yearly_demand_cost,
-    yearly_tier_cost,
-)
-from pumpanalytics.physics.arrays import Floats
-from pumpanalytics.signals.periods import split_periods
+from pumpanalytics.economics.billing import Billing
+from pumpanalytics.economics.demand import ALL_HOURS, RATCHET_MONTHS, MonthlyPeaks, billed_hours
+from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.signals.types import Signals, is_logged
 from pumpanalytics.workspace import Station
 from pumpanalytics.workspace.tariff import DemandCharge, Tariff
@@ -27,133 +22,152 @@ Row = dict[str, Any]
 _WHOLE_MONTH = 0.995  # a change of the clocks, or a few lost readings, is no gap worth a note
 
 
-def bill_output(station: Station, signals: Signals) -> StageOutput:
-    tariff, kw = station.tariff, signals.power_kw
-    if not is_logged(kw):
+@dataclass(frozen=True)
+class _Month:
+    """What its own steps show. Its demand charges also depend on the months before."""
+
+    first_day: date
+    coverage: float
+    energy: Mapping[str, float]  # columns of `bills`
+    peaks: Mapping[DemandCharge, Row]  # with what set each
+    logged: int  # steps with a power,
+    blurred: int  # steps that show no peak,
+    sharp: int  # and steps with a power that do
+    unpriced: tuple[float, datetime] | None  # the kWh that a series has no price for, and the first of them
+
+
+def bill_output(station: Station, log: CleanLog) -> StageOutput:
+    if not log.has_values("power_kw"):
         return StageOutput()
-    months = _Months(signals, Billing(tariff, signals.local_time, signals.step_s, signals.power_blurred))
-    tables = {
-        "bills": months.bill_rows(),
-        "demand_charges": months.charge_rows(),
-        "yearly_bills": [],
-        "load_profile": [],
-    }
-    if tariff.bands or not tariff.is_plain:
-        for period, own in split_periods(station, signals).items():
-            if np.count_nonzero(~np.isnan(own.power_kw)) * own.step_h >= 24 and not signals.stops_unlogged:
-                tables["yearly_bills"].append({"period": period} | _year(tariff.latest, own))
-                prices = tariff.prices(own.local_time, own.step_s)
-                day = typical_day(own.local_time, np.where(own.power_blurred, np.nan, own.power_kw), prices)
-                per_kw = demand_prices(tariff.latest, np.array([row["hour"] for row in day]))
-                tables["load_profile"] += [
-                    {"period": period, "price_per_kw": price} | row
-                    for row, price in zip(day, per_kw, strict=True)
-                ]
-    refusals = [Refusal("missing_price", text) for text in months.on_prices(slice(None)) if tariff.series]
-    charges = [charge.charge for charge in months.bill.demand]
-    assumptions = [wording.PUMPS_ALONE, *months.on_the_step(slice(None), charges)] if charges else []
-    return StageOutput(tables, assumptions=assumptions, refusals=refusals)
+    bills = _Bills(log, station.tariff)
+    charges = [demand.charge for demand in bills.demand]
+    return StageOutput(
+        {"bills": bills.bill_rows(), "demand_charges": bills.charge_rows()},
+        assumptions=[wording.PUMPS_ALONE, *_on_the_step(bills.months, log.step_s, charges)]
+        if charges
+        else [],
+        refusals=[
+            Refusal("missing_price", text) for text in _on_prices(bills.months) if station.tariff.series
+        ],
+    )
 
 
-def _year(tariff: Tariff, signals: Signals) -> Row:
-    billing, kw = Billing(tariff, signals.local_time, signals.step_s, signals.power_blurred), signals.power_kw
-    prices = with_usual_prices(billing.prices, signals.local_time)
-    parts = {
-        "energy_cost": float(np.mean((kw * prices)[~np.isnan(kw)])) * YEAR_H + yearly_tier_cost(billing, kw),
-        "demand_cost": yearly_demand_cost(billing, kw),
-        "fixed_cost": 12 * tariff.fixed_per_month,
-    }
-    return parts | {"total_cost": sum(parts.values())}
+def _months_of(signals: Signals, tariff: Tariff) -> tuple[list[_Month], MonthlyPeaks]:
+    kw, blurred = signals.power_kw, signals.power_blurred
+    billing = Billing(tariff, signals.local_time, signals.step_s, blurred)
+    bill, logged_h, known = billing.bill(kw), billing.logged_hours(kw), ~np.isnan(kw)
+    charges = [ALL_HOURS, *(demand.charge for demand in bill.demand)]
+    peaks = {charge: _peak_rows(signals, billing, charge) for charge in charges}
+    parts = ("unpriced_kwh", "energy_cost", "fixed_cost") if tariff.price_per_kwh is not None else ()
+    months, bounds = [], [*billing.month_start.tolist(), len(signals)]
+    for index, month in enumerate(billing.months):
+        first, after = (each.astype("datetime64[D]").item() for each in (month, month + 1))
+        hours = (midnight_us(after, signals.timezone) - midnight_us(first, signals.timezone)) / HOUR_US
+        steps = slice(*bounds[index : index + 2])
+        months.append(
+            _Month(
+                first,
+                coverage=float(np.minimum(logged_h[index] / hours, 1).round(12)),
+                energy={part: float(getattr(bill, part)[index]) for part in ("energy_kwh", *parts)},
+                peaks={charge: rows[index] for charge, rows in peaks.items()},
+                logged=int(np.count_nonzero(known[steps])),
+                blurred=int(np.count_nonzero(blurred[steps])),
+                sharp=int(np.count_nonzero(known[steps] & ~blurred[steps])),
+                unpriced=_unpriced(signals, billing, steps) if tariff.price_files else None,
+            )
+        )
+    return months, billing.monthly_peaks(kw, billed_hours(tariff))
 
 
-class _Months:
-    def __init__(self, signals: Signals, billing: Billing) -> None:
-        self.signals, self.billing = signals, billing
-        self.bill: Bill = billing.bill(signals.power_kw)
-        days = (np.arange(month, month + 1, dtype="datetime64[D]") for month in billing.months)
-        hours = np.array([day_hours(each, signals.timezone).sum() for each in days])
-        self.coverage: Floats = np.minimum(billing.logged_hours(signals.power_kw) / hours, 1).round(12)
-        self.first_days = billing.months.astype("datetime64[D]").tolist()
+def _peak_rows(signals: Signals, billing: Billing, charge: DemandCharge) -> list[Row]:
+    peaks, rows = billing.peaks(signals.power_kw, charge), []
+    for kw, first in zip(
+        peaks.kw.tolist(), billing.windows(charge).first_step[peaks.window].tolist(), strict=True
+    ):
+        row: Row = {"peak_kw": kw}
+        if kw > 0:
+            steps = slice(first, first + max(round(charge.window_s / signals.step_s), 1))
+            flow = signals.flow_m3h[steps]
+            row |= {
+                "peak_at": signals.moment(first),
+                "peak_pumps": ", ".join(p.id for p in signals.pumps if (p.running[steps] > 0).any()) or None,
+                "peak_flow_m3h": float(np.nanmean(flow)) if is_logged(flow) else None,
+            }
+        rows.append(row)
+    return rows
+
+
+def _unpriced(signals: Signals, billing: Billing, steps: slice) -> tuple[float, datetime] | None:
+    kw = signals.power_kw[steps]
+    if not len(missing := np.flatnonzero(np.isnan(billing.prices[steps]) & (np.abs(kw) > 0))):
+        return None
+    return float(kw[missing].sum()) * signals.step_h, signals.moment(steps.start + int(missing[0]))
+
+
+class _Bills:
+    def __init__(self, log: CleanLog, tariff: Tariff) -> None:
+        parts = list(log.by_part(_months_of, tariff))
+        peaks = MonthlyPeaks.joined([peaks for _, peaks in parts])
+        self.months = [month for months, _ in parts for month in months]
+        self.demand = list(peaks.bills(tariff))
+        self._tariff, self._step_s = tariff, log.step_s
+        self._billed = [index for index, month in enumerate(self.months) if month.coverage]
+        self._numbers = peaks.months.astype(np.int64)
 
     def bill_rows(self) -> list[Row]:
-        bill, peaks = self.bill, self.billing.peaks(self.signals.power_kw)
-        columns = {"coverage": self.coverage, "energy_kwh": bill.energy_kwh}
-        if self.billing.tariff.price_per_kwh is not None:
-            parts = ("unpriced_kwh", "energy_cost", "demand_cost", "fixed_cost", "total_cost")
-            columns |= {part: getattr(bill, part) for part in parts}
-        return [
-            {name: values[month] for name, values in columns.items()}
-            | self._peak(month, peaks, ALL_HOURS)
-            | {"note": wording.month_note(self._notes(month))}
-            for month in np.flatnonzero(self.coverage).tolist()
-        ]
+        demand_cost = sum((demand.cost for demand in self.demand), np.zeros(len(self.months)))
+        rows = []
+        for index in self._billed:
+            month = self.months[index]
+            row: Row = {"month": month.first_day, "coverage": month.coverage, **month.energy}
+            if self._tariff.price_per_kwh is not None:
+                total = row["energy_cost"] + demand_cost[index] + row["fixed_cost"]
+                row |= {"demand_cost": demand_cost[index], "total_cost": total}
+            rows.append(row | month.peaks[ALL_HOURS] | {"note": wording.month_note(self._notes(index))})
+        return rows
 
     def charge_rows(self) -> list[Row]:
+        first_days = [*(month.first_day for month in self.months), None]  # -1 is no month
         return [
-            self._peak(month, demand.peaks, demand.charge)
-            | {
+            {
+                "month": first_days[index],
+                **self.months[index].peaks[demand.charge],
                 "charge": demand.charge.name,
-                "billed_kw": demand.billed_kw[month],
-                "ratchet_month": self.first_days[source]
-                if (source := demand.ratchet_from[month]) >= 0
-                else None,
-                "cost": demand.cost[month],
+                "billed_kw": demand.billed_kw[index],
+                "ratchet_month": first_days[demand.ratchet_from[index]],
+                "cost": demand.cost[index],
             }
-            for month in np.flatnonzero(self.coverage).tolist()
-            for demand in self.bill.demand
-            if demand.share[month]
+            for index in self._billed
+            for demand in self.demand
+            if demand.share[index]
         ]
 
-    def on_the_step(self, steps: slice, charges: list[DemandCharge]) -> Iterator[str]:
-        signals, window_s = self.signals, min(charge.window_s for charge in charges)
-        blurred, logged = signals.power_blurred[steps], ~np.isnan(signals.power_kw[steps])
-        if not (logged & ~blurred).any():
-            yield wording.NO_PEAK
-        elif blurred.any():
-            yield wording.partly_blurred(float(blurred.sum() / logged.sum()))
-        elif signals.step_s > window_s:
-            yield wording.coarse_log(signals.step_s, window_s)
-
-    def on_prices(self, steps: slice) -> Iterator[str]:
-        if self.billing.tariff.price_files is None:
-            return
-        kw = self.signals.power_kw[steps]
-        if len(missing := np.flatnonzero(np.isnan(self.billing.prices[steps]) & (np.abs(kw) > 0))):
-            first = self.signals.moment((steps.start or 0) + int(missing[0]))
-            yield wording.unpriced(float(kw[missing].sum()) * self.signals.step_h, first)
-
-    def _peak(self, month: int, peaks: Peaks, charge: DemandCharge) -> Row:
-        """With what set it."""
-        row = {"month": self.first_days[month], "peak_kw": peaks.kw[month]}
-        if not peaks.kw[month] > 0:
-            return row
-        signals, first = self.signals, int(self.billing.windows(charge).first_step[peaks.window[month]])
-        steps = slice(first, first + max(round(charge.window_s / signals.step_s), 1))
-        flow = signals.flow_m3h[steps]
-        return row | {
-            "peak_at": signals.moment(first),
-            "peak_pumps": ", ".join(p.id for p in signals.pumps if (p.running[steps] > 0).any()) or None,
-            "peak_flow_m3h": float(np.nanmean(flow)) if is_logged(flow) else None,
-        }
-
-    def _notes(self, month: int) -> Iterator[str]:
-        billing = self.billing
-        if self.coverage[month] < _WHOLE_MONTH:
-            yield wording.part_month(self.coverage[month])
-        steps = slice(*[*billing.month_start, len(self.signals)][month : month + 2])
-        blurred, due = (
-            self.signals.power_blurred[steps].any(),
-            [each for each in self.bill.demand if each.share[month]],
-        )
-        yield from self.on_prices(steps)
-        if blurred and (billing.tariff.bands or billing.tariff.price_files):
+    def _notes(self, index: int) -> Iterator[str]:
+        month, due = self.months[index], [demand for demand in self.demand if demand.share[index]]
+        if month.coverage < _WHOLE_MONTH:
+            yield wording.part_month(month.coverage)
+        yield from _on_prices([month])
+        if month.blurred and (self._tariff.bands or self._tariff.price_files):
             yield wording.HOURS_BLURRED
-        yield from self.on_the_step(steps, [demand.charge for demand in due] or [ALL_HOURS])
-        if not blurred and any(np.isnan(demand.peaks.kw[month]) for demand in due):
+        yield from _on_the_step([month], self._step_s, [demand.charge for demand in due] or [ALL_HOURS])
+        if not month.blurred and any(np.isnan(demand.peak_kw[index]) for demand in due):
             yield wording.HOURS_UNLOGGED
-        age = (billing.months[month] - billing.months[self.coverage > 0]).astype(np.int64)
-        if (
-            any(d.charge.ratchet for d in due)
-            and ((age > 0) & (age <= RATCHET_MONTHS)).sum() < RATCHET_MONTHS
-        ):
-            yield wording.RATCHET_UNSEEN
+        if any(demand.charge.ratchet for demand in due):
+            age = self._numbers[index] - self._numbers[self._billed]
+            if ((age > 0) & (age <= RATCHET_MONTHS)).sum() < RATCHET_MONTHS:
+                yield wording.RATCHET_UNSEEN
+
+
+def _on_the_step(months: Sequence[_Month], step_s: float, charges: list[DemandCharge]) -> Iterator[str]:
+    window_s = min(charge.window_s for charge in charges)
+    if not any(month.sharp for month in months):
+        yield wording.NO_PEAK
+    elif blurred := sum(month.blurred for month in months):
+        yield wording.partly_blurred(blurred / sum(month.logged for month in months))
+    elif step_s > window_s:
+        yield wording.coarse_log(step_s, window_s)
+
+
+def _on_prices(months: Sequence[_Month]) -> Iterator[str]:
+    if unpriced := [month.unpriced for month in months if month.unpriced]:
+        yield wording.unpriced(sum(kwh for kwh, _ in unpriced), unpriced[0][1])

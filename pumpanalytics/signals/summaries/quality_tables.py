@@ -22,10 +22,10 @@ from pumpanalytics.signals.channels.traces import (
     unit_factor,
     unit_zero,
 )
+from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.signals.derived.assembly import Assembly
 from pumpanalytics.signals.quality.events import KINDS
 from pumpanalytics.signals.quality.gaps import wanted_steps
-from pumpanalytics.signals.types import Signals
 from pumpanalytics.workspace import Station
 
 _CHECKS = ("stuck", "spike", "out_of_range", "flow_while_off", "implausible")
@@ -110,14 +110,14 @@ def channel_logs(months: Sequence[ChannelDays], days: Times) -> dict[Key, Channe
 
 def quality_tables(
     station: Station,
-    signals: Signals,
+    log: CleanLog,
     days: Times,
     channels: Mapping[Key, ChannelLog],
     traces: Mapping[Key, Trace],
     counters: Sequence[CounterComparison],
 ) -> dict[str, Rows]:
     logged = {key: trace for key, trace in traces.items() if key in channels}
-    span_us = np.ptp(signals.time[[0, -1]].view(np.int64)) + signals.step_s * SECOND_US
+    span_us = (log.logged.last[-1] - log.logged.first[0]).astype(np.int64) + log.step_s * SECOND_US
     summaries = [_summary(trace, channels[key].months, station, span_us) for key, trace in logged.items()]
     return {
         "quality_daily": pl.concat(_timeline(key, channels[key].shares, days) for key in logged),

@@ -14,6 +14,7 @@ from pumpanalytics.economics.billing import Billing
 from pumpanalytics.physics.arrays import Bools, Floats, Times
 from pumpanalytics.physics.hydraulics import hydraulic_kw
 from pumpanalytics.signals.channels.grid import Grid
+from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.signals.types import PumpSignals, Signals
 from pumpanalytics.workspace import Station
 from pumpanalytics.workspace.tariff import Tariff
@@ -71,9 +72,8 @@ def daily_sums(
     return DailySums(grid.calendar.days, grid.day_hours, sums, pumps)
 
 
-def total_tables(station: Station, signals: Signals, days: DailySums) -> dict[str, Rows]:
-    calendar = Calendar(days.days, signals.local_time)
-    cost = _daily_cost(signals, station.tariff, calendar, days.station["energy_kwh"])
+def total_tables(station: Station, log: CleanLog, days: DailySums) -> dict[str, Rows]:
+    cost = _daily_cost(log, station.tariff, days)
     sums = {**days.station, "cost": cost, "priced_h": np.where(np.isnan(cost), 0.0, days.station["power_h"])}
     shares = {
         "spread": "spread_h",
@@ -94,9 +94,9 @@ def total_tables(station: Station, signals: Signals, days: DailySums) -> dict[st
         for pump, columns in days.pumps.items()
     ]
     summaries = [
-        _summary(period, among, sums, signals, station, calendar, days.hours)
-        for period, among in _periods(station, calendar).items()
-        if calendar.steps[among].any()
+        _summary(period, among, sums, log, station, days)
+        for period, among in _periods(station, days.days).items()
+        if np.isin(days.days[among], log.days).any()
     ]
     return {"daily": pl.DataFrame(daily), "pump_daily": pl.concat(pump_days), "station_summary": summaries}
 
@@ -146,11 +146,16 @@ def _daily_sums(signals: Signals, station: Station, grid: Grid, meters: list[boo
     }
 
 
-def _daily_cost(signals: Signals, tariff: Tariff, calendar: Calendar, energy_kwh: Floats) -> Floats:
+def _daily_cost(log: CleanLog, tariff: Tariff, days: DailySums) -> Floats:
     """Of the energy alone. Unknown on a day when any of it has no price."""
     if tariff.is_flat:
-        return energy_kwh * (np.nan if tariff.price_per_kwh is None else tariff.price_per_kwh)
-    kw = signals.power_kw
+        return days.station["energy_kwh"] * (np.nan if tariff.price_per_kwh is None else tariff.price_per_kwh)
+    cost = np.concatenate(list(log.by_part(_cost_of_logged_days, tariff)))
+    return Calendar(log.days, days.days).repeat(cost)
+
+
+def _cost_of_logged_days(signals: Signals, tariff: Tariff) -> Floats:
+    kw, calendar = signals.power_kw, signals.calendar
     cost = np.where(kw == 0, 0.0, kw * Billing(tariff, signals.local_time, signals.step_s).step_prices(kw))
     unpriced = calendar.sum(np.isnan(cost) & ~np.isnan(kw)) > 0
     return np.where(unpriced, np.nan, calendar.known_sum(cost) * signals.step_h)
@@ -200,14 +205,14 @@ def _own_total(own: Floats, whole: Floats, grid: Grid) -> Floats:
     return np.where(grid.calendar.sum(np.isnan(own) & (whole > 0)) > 0, np.nan, _integral(own, grid))
 
 
-def _periods(station: Station, calendar: Calendar) -> dict[str, Bools]:
-    periods = {"all": np.ones(len(calendar.days), dtype=bool)}
+def _periods(station: Station, days: Times) -> dict[str, Bools]:
+    periods = {"all": np.ones(len(days), dtype=bool)}
     if retrofit := station.retrofit:
         kept = periods["all"].copy()
         for exclusion in retrofit.exclude:
-            kept &= ~within(calendar.days, exclusion.days.first, exclusion.last)
-        periods["baseline"] = within(calendar.days, *retrofit.baseline) & kept
-        periods["reporting"] = within(calendar.days, *retrofit.reporting) & kept
+            kept &= ~within(days, exclusion.days.first, exclusion.last)
+        periods["baseline"] = within(days, *retrofit.baseline) & kept
+        periods["reporting"] = within(days, *retrofit.reporting) & kept
     return periods
 
 
@@ -215,11 +220,11 @@ def _summary(
     period: str,
     days: Bools,
     sums: Mapping[str, Floats],
-    signals: Signals,
+    log: CleanLog,
     station: Station,
-    calendar: Calendar,
-    day_h: Floats,
+    every_day: DailySums,
 ) -> dict[str, Any]:
+    signals, day_h = log.traits, every_day.hours
     total = {
         name: np.nan if np.isnan(daily[days]).all() else float(np.nansum(daily[days]))
         for name, daily in sums.items()
@@ -235,10 +240,10 @@ def _summary(
             else np.nan
         )
 
-    logged, time = np.flatnonzero(days & (calendar.steps > 0)), signals.time.view(np.int64)
-    since = time[calendar.bounds[logged[0], 0]]
-    until = time[calendar.bounds[logged[-1], 1] - 1] + round(signals.step_h * HOUR_US)
-    between = slice(logged[0], logged[-1])
+    logged = log.logged.take(np.isin(log.days, every_day.days[days]))
+    since = logged.first[0].view(np.int64)
+    until = logged.last[-1].view(np.int64) + round(signals.step_h * HOUR_US)
+    between = slice(*np.searchsorted(every_day.days, logged.day[[0, -1]]))
     span_h = (until - since) / HOUR_US - day_h[between][~days[between]].sum()
     co2 = station.tariff.co2_kg_per_kwh
     return {
@@ -246,7 +251,7 @@ def _summary(
         "since": moment(since, signals.timezone),
         "until": moment(until, signals.timezone),
         "step_s": signals.step_s,
-        "days": len(logged),
+        "days": len(logged.day),
         "coverage": min(round(float(total["usable_h"] / span_h), 12), 1.0),
         "volume_m3": total["volume_m3"],
         "energy_kwh": total["energy_kwh"],

@@ -7,10 +7,10 @@ from pumpanalytics.core.findings import Finding, Refusal, Severity
 from pumpanalytics.core.outputs import StageOutput
 from pumpanalytics.core.text import join, say
 from pumpanalytics.signals.channels.traces import Fault, Trace
+from pumpanalytics.signals.cleaned.month_steps import MonthSteps
 from pumpanalytics.signals.derived.level_flow import LevelFlow
 from pumpanalytics.signals.quality.events import KINDS, Event, bridged_rows
 from pumpanalytics.signals.quality.inspection import Inspection
-from pumpanalytics.signals.types import Signals
 from pumpanalytics.signals.wording.diagnoses import diagnosis
 from pumpanalytics.signals.wording.events import duration, is_slight, quoted, what_happened
 from pumpanalytics.workspace import Station
@@ -65,7 +65,7 @@ def on_waivers(log: Inspection) -> Iterator[Finding]:
         yield _finding(kind, traces, *log.waived_time(waiver), log.station.timezone, join(sentences), "info")
 
 
-def on_level_flow(months: Sequence[tuple[LevelFlow, Signals]], station: Station) -> StageOutput:
+def on_level_flow(months: Sequence[tuple[LevelFlow, MonthSteps]], station: Station) -> StageOutput:
     """A month in which the level gave no flow is a gap, if it did in others."""
     findings, assumptions, refusals = [], [], []
     if any(outcome.code == "estimated" for outcome, _ in months):
@@ -84,7 +84,8 @@ def on_level_flow(months: Sequence[tuple[LevelFlow, Signals]], station: Station)
             "and the power.",
             efficiency=outcome.efficiency,
         )
-        start, end = int(first.time[0].astype(int)), int(last.time[-1].astype(int) + last.step_s * SECOND_US)
+        start = int(first.logged.first[0].astype(int))
+        end = int(last.logged.last[-1].astype(int) + last.traits.step_s * SECOND_US)
         findings.append(
             _finding("implausible", [outcome.level], start, end, station.timezone, reason, "action")
         )

@@ -6,15 +6,17 @@ import numpy as np
 
 from pumpanalytics.core.calendar import Calendar
 from pumpanalytics.core.run_lengths import runs
-from pumpanalytics.physics.arrays import Bools, Floats
+from pumpanalytics.physics.arrays import Bools, Floats, Times
+from pumpanalytics.physics.head_curve import HeadCurve
 from pumpanalytics.scenarios.hydraulics.plant import Plant
-from pumpanalytics.verification.attribution.operation import Operation
+from pumpanalytics.signals.cleaned.log import CleanLog
+from pumpanalytics.signals.types import Signals
 
 # What a curve, and the assumed loss of a drive, may miss by where the baseline saw the pump run.
 _HEAD_TOLERANCE = 0.02
 _POWER_TOLERANCE = 0.04
 _LOOSER_BEYOND_RANGE = 2.5
-_STEPS_SAMPLED = 30_000
+_STEPS_SAMPLED = 10_000  # of each part of the log
 _LEAST_DAYS = 3
 
 
@@ -25,30 +27,35 @@ class Condition:
     head_change: float = 0.0  # its mean share on those days
 
 
-def pump_condition(operation: Operation, plant: Plant, power_change: Floats) -> Condition:
+def pump_condition(log: CleanLog, day: Times, plant: Plant, power_change: Floats) -> Condition:
     """Evidence is a pump off its head curve at the logged speed, or `power_change` at the logged duty."""
-    signals, day = operation.signals, operation.days.day
-    sample = slice(None, None, 1 + len(signals) // _STEPS_SAMPLED)
     changed, looseness = np.zeros(len(day), dtype=bool), np.full(len(day), np.nan)
     worst: tuple[str | None, float] = (None, 0.0)
     for unit in plant.sets:
         if unit.known_m3h is None:
             continue
-        pump = signals.pump(unit.id)
-        speed = np.where(pump.steady[sample] & (pump.speed[sample] > 0), pump.speed[sample], np.nan)
-        flow_m3h, (low, high) = pump.flow_m3h[sample], unit.known_m3h
-        expected_m = unit.pump.head.head_m(flow_m3h, speed)
-        change = pump.head_m[sample] / np.where(expected_m > 0, expected_m, np.nan) - 1
-        seen = (flow_m3h >= 0.9 * low * speed) & (flow_m3h <= 1.1 * high * speed)
-        known, step_day = ~np.isnan(change), signals.day[sample]
-        loose = Calendar(day, step_day).mean(np.where(seen, 1, _LOOSER_BEYOND_RANGE), known)
-        daily = Calendar(day, step_day).mean(change, known)
+        parts = log.by_part(_head_changes, unit.id, unit.pump.head, unit.known_m3h)
+        loose, daily = map(Calendar(log.days, day).repeat, np.hstack(list(parts)))
         own = _evident(daily / (_HEAD_TOLERANCE * loose))
         if own.any() and abs(daily[own].mean()) > abs(worst[1]):
-            worst = (pump.id, float(daily[own].mean()))
+            worst = (unit.id, float(daily[own].mean()))
         changed, looseness = changed | own, np.fmax(looseness, loose)
     tolerance = _POWER_TOLERANCE * np.nan_to_num(looseness, nan=_LOOSER_BEYOND_RANGE)
     return Condition(changed | _evident(power_change / tolerance), *worst)
+
+
+def _head_changes(signals: Signals, pump_id: str, curve: HeadCurve, known_m3h: tuple[float, float]) -> Floats:
+    """On each logged day: how many times the tolerance applies, and the head's share above the curve."""
+    pump, sample = signals.pump(pump_id), slice(None, None, 1 + len(signals) // _STEPS_SAMPLED)
+    speed = np.where(pump.steady[sample] & (pump.speed[sample] > 0), pump.speed[sample], np.nan)
+    flow_m3h, (low, high) = pump.flow_m3h[sample], known_m3h
+    expected_m = curve.head_m(flow_m3h, speed)
+    change = pump.head_m[sample] / np.where(expected_m > 0, expected_m, np.nan) - 1
+    seen = (flow_m3h >= 0.9 * low * speed) & (flow_m3h <= 1.1 * high * speed)
+    calendar, known = Calendar(signals.calendar.days, signals.day[sample]), ~np.isnan(change)
+    return np.array(
+        [calendar.mean(each, known) for each in (np.where(seen, 1, _LOOSER_BEYOND_RANGE), change)]
+    )
 
 
 def _evident(tolerances: Floats) -> Bools:

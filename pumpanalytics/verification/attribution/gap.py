@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pumpanalytics.physics.arrays import Floats, Ints
+from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.verification.attribution.condition import Condition, pump_condition
 from pumpanalytics.verification.attribution.operation import Operation
 from pumpanalytics.verification.attribution.plan import Plan
@@ -49,8 +50,14 @@ class Gap:
         return run if len(run) >= _DAYS_OFF_PLAN and self.setpoint[run].mean() < 0 else run[:0]
 
 
-def explain_gap(station: Station, measurement: Measurement, plan: Plan, operation: Operation) -> Gap:
-    regulating = operation.regulating
+def explain_gap(
+    station: Station, log: CleanLog, measurement: Measurement, plan: Plan, operation: Operation
+) -> Gap:
+    regulating, scenario, promised_kwh = (
+        operation.regulating,
+        plan.forecast.scenario,
+        plan.forecast.saved_kwh_per_day,
+    )
     planned_kwh = operation.mean(plan.planned_kw, regulating) * operation.total(regulating)
     used_kwh = operation.total(operation.used_kw * regulating)
     # As ratios over the steps that have a head, so that a gap in the gauge's log loses no energy.
@@ -60,19 +67,19 @@ def explain_gap(station: Station, measurement: Measurement, plan: Plan, operatio
         operation.mean(operation.used_kw, known) / np.where(as_logged_kw > 0, as_logged_kw, np.nan) - 1
     )
     as_logged_kwh = used_kwh / (1 + power_change)
-    held = held_setpoint(station, plan.scenario, operation)
+    held = held_setpoint(station, scenario, log.driven, operation.mean(plan.controlled, operation.steady))
     off_plan = np.abs(planned_kwh - as_logged_kwh) > _OFF_PLAN * planned_kwh
     off_plan &= operation.total(operation.steady) > 0
-    condition = pump_condition(operation, plan.plant, power_change)
+    condition = pump_condition(log, operation.days.day, plan.forecast.as_built.plant, power_change)
     causes = (
-        plan.saved_kwh - plan.promised_kwh_per_day,
+        plan.saved_kwh - promised_kwh,
         np.where(
             (off_plan | held.missed) if held else off_plan, np.nan_to_num(planned_kwh - as_logged_kwh), 0
         ),
         operation.total((plan.planned_kw - operation.used_kw) * (operation.drives_off > 0)),
         np.where(condition.changed, np.nan_to_num(as_logged_kwh - used_kwh), 0),
     )
-    unexplained = measurement.saved_kwh - plan.promised_kwh_per_day - sum(causes)
+    unexplained = measurement.saved_kwh - promised_kwh - sum(causes)
     unexplained[np.abs(unexplained) < 1e-9] = 0  # rounding, on days that one cause explains in full
     return Gap(
         *causes,
@@ -80,5 +87,5 @@ def explain_gap(station: Station, measurement: Measurement, plan: Plan, operatio
         held,
         condition,
         head_known=bool(known.any() or not regulating.any()),
-        new_pumps=plan.scenario.irreversible or bool(plan.scenario.overhaul),
+        new_pumps=scenario.irreversible or bool(scenario.overhaul),
     )

@@ -1,6 +1,6 @@
 """What casts doubt on a measured saving, in a way that its interval cannot hold."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,10 +8,12 @@ import numpy as np
 
 from pumpanalytics.core.findings import DOUBTING_KINDS, Finding
 from pumpanalytics.core.robust import quantile
-from pumpanalytics.signals.types import SLOWED, Period, Signals, is_logged
+from pumpanalytics.signals.cleaned.log import CleanLog, WholeLog
+from pumpanalytics.signals.types import SLOWED, Period, Signals
 from pumpanalytics.verification.attribution.gap import Gap
-from pumpanalytics.verification.attribution.operation import Operation
+from pumpanalytics.verification.events.drive_off import logs_speed
 from pumpanalytics.verification.events.non_routine_events import Change
+from pumpanalytics.verification.periods.types import Days
 from pumpanalytics.verification.savings.measurement import Measurement
 from pumpanalytics.workspace import Station
 from pumpanalytics.workspace.retrofit import Retrofit
@@ -54,31 +56,31 @@ def rivals_of_saving(changes: list[Change], measurement: Measurement) -> list[Ch
     return [change for change in sorted(changes, key=size_kwh)[-1:] if size_kwh(change) > least_kwh]
 
 
-def early_drives(station: Station, baseline: Signals) -> Iterator[Doubt]:
+def early_drives(baseline: Signals, station: Station) -> list[Doubt]:
     """Of each pump that is declared to have had no drive in the baseline, and yet was slowed in it."""
+    doubts = []
     for pump in baseline.pumps:
         slowed = np.flatnonzero(pump.steady & pump.has_drive & (pump.speed < SLOWED))
         if station.pump(pump.id).drive or len(slowed) * baseline.step_h < _HOURS_OF_A_DRIVE:
             continue
         first, last = baseline.day[slowed[0]], baseline.day[-1]
         if first - baseline.day[0] >= _DAYS_WITH_NO_DRIVE:
-            yield Doubt("drive_during_baseline", first, last, pump.id)
+            doubts.append(Doubt("drive_during_baseline", first, last, pump.id))
         elif pump.id in station.retrofitted_pumps:  # any other has an old drive that is not declared
-            yield Doubt("drive_before_baseline", first, last, pump.id)
+            doubts.append(Doubt("drive_before_baseline", first, last, pump.id))
+    return doubts
 
 
-def steady_readings(periods: Mapping[Period, Signals]) -> list[Doubt]:
-    logged = {name: each for name, each in periods.items() if len(each) and name in each.rounding}
-    steady = [each for name, each in logged.items() if each.rounding[name].too_steady]
-    return [Doubt("too_steady", steady[0].day[0], steady[-1].day[-1])] if steady else []
+def steady_readings(periods: Mapping[Period, CleanLog], log: WholeLog) -> list[Doubt]:
+    logged = {name: each for name, each in periods.items() if len(each) and name in log.rounding}
+    steady = [each for name, each in logged.items() if log.rounding[name].too_steady]
+    return [Doubt("too_steady", steady[0].days[0], steady[-1].days[-1])] if steady else []
 
 
-def unexplained_gain(station: Station, gap: Gap, operation: Operation) -> list[Doubt]:
+def unexplained_gain(station: Station, log: CleanLog, gap: Gap, days: Days) -> list[Doubt]:
     """With no speed logged the curves cannot follow a pump's condition, but flow and head show its work."""
-    signals, days = operation.signals, operation.days
-    driven = [pump for pump in signals.pumps if pump.has_drive.any()]
     renewed = station.retrofit and station.retrofit.renewed
-    if renewed or all(is_logged(pump.speed[pump.steady]) for pump in driven):
+    if renewed or all(logs_speed(log, pump_id) for pump_id in log.driven):
         return []
     expected_kwh = days.actual_kwh + gap.pump_condition
     better = gap.pump_condition > _TOO_GOOD * np.maximum(expected_kwh, 0)
@@ -88,7 +90,7 @@ def unexplained_gain(station: Station, gap: Gap, operation: Operation) -> list[D
     return [Doubt("too_good", days.day[better][0], days.day[better][-1], share=share)]
 
 
-def displaced_gravity_flow(retrofit: Retrofit, baseline: Signals, measurement: Measurement) -> list[Doubt]:
+def displaced_gravity_flow(retrofit: Retrofit, baseline: CleanLog, measurement: Measurement) -> list[Doubt]:
     """A slower pump runs longer, and so may pump water that used to pass the station by itself, unmetered.
 
     The signs are no head across the stopped pumps, and more water pumped since. The baseline model charges
@@ -99,11 +101,15 @@ def displaced_gravity_flow(retrofit: Retrofit, baseline: Signals, measurement: M
     credited_kwh = measurement.model_kwh.sum() - len(after) * before.routine_kwh.mean()
     if retrofit.gravity_flow is False or more < _MORE_WATER or credited_kwh < measurement.half_width_kwh():
         return []
-    running = np.fmax.reduce([pump.running for pump in baseline.pumps])
-    idle, least_m = running == 0, _NO_LIFT * quantile(baseline.head_m[running == 1], 0.5)
-    metered = quantile(baseline.flow_m3h[idle], 0.9) > before.duty.bin_width_m3h
-    # A gauge before the check valve also shows no head at rest, so a known lift overrules it.
-    heads_m = [quantile(head_m[idle], 0.5) for head_m in (baseline.head_m, baseline.static_head_m)]
-    if idle.mean() < _IDLE_SHARE or metered or not np.fmax.reduce(heads_m) < least_m:
+    if not baseline.summary(_may_pass_by_gravity, before.duty.bin_width_m3h):
         return []
     return [Doubt("gravity_flow", after.day[0], after.day[-1], share=more)]
+
+
+def _may_pass_by_gravity(baseline: Signals, least_m3h: float) -> bool:
+    running = np.fmax.reduce([pump.running for pump in baseline.pumps])
+    idle, least_m = running == 0, _NO_LIFT * quantile(baseline.head_m[running == 1], 0.5)
+    metered = quantile(baseline.flow_m3h[idle], 0.9) > least_m3h
+    # A gauge before the check valve also shows no head at rest, so a known lift overrules it.
+    heads_m = [quantile(head_m[idle], 0.5) for head_m in (baseline.head_m, baseline.static_head_m)]
+    return bool(idle.mean() >= _IDLE_SHARE and not metered and np.fmax.reduce(heads_m) < least_m)

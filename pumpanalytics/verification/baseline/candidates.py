@@ -1,7 +1,7 @@
 """The forms that a baseline model may take. Each is a sum of terms, so a spreadsheet can apply it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -16,13 +16,39 @@ _FEW_BINS = 10  # a fifth of the baseline's range
 _LEAST_VOLUME_SPREAD, _LEAST_FLOW_SPREAD = 0.03, 0.09
 
 
+Shape = Literal["hours", "flowing", "idle", "volume", "volume_above", "flow_squared", "mean_flow_squared"]
+
+
 @dataclass(frozen=True)
 class Term:
     name: str
     unit: str
-    per_hour: Callable[[IndependentVariables], Values]  # in each day's flow bins
+    shape: Shape
     from_m3h: float | None = None  # where a band of flow starts
-    variable: NamedVariable | None = None
+    variable: NamedVariable | None = None  # that the shape is multiplied by
+    seen_m3h: tuple[float, float] = (0, np.inf)  # of a square
+
+    def per_hour(self, duty: IndependentVariables) -> Values:
+        """In each day's flow bins."""
+        rate = self._rate(duty)
+        return rate * duty.value_of(self.variable)[:, None] if self.variable else rate
+
+    def _rate(self, duty: IndependentVariables) -> Values:
+        match self.shape:
+            case "hours":
+                return 1.0
+            case "flowing":
+                return _flowing(duty)
+            case "idle":
+                return 1 - _flowing(duty)
+            case "volume":
+                return duty.bin_flow_m3h
+            case "volume_above":
+                return np.maximum(duty.bin_flow_m3h - (self.from_m3h or 0), 0)
+            case "flow_squared":
+                return _flowing(duty) * _square(duty.bin_flow_m3h, self.seen_m3h)
+            case "mean_flow_squared":
+                return _square(duty.mean_flow_m3h, self.seen_m3h)[:, None]
 
     def daily(self, duty: IndependentVariables) -> Floats:
         total: Floats = (duty.bin_hours * self.per_hour(duty)).sum(axis=1)
@@ -62,10 +88,10 @@ def _flowing(duty: IndependentVariables) -> Floats:
     return np.sign(np.arange(duty.bin_hours.shape[1], dtype=np.float64))
 
 
-_HOURS = Term("hours", "h", lambda duty: 1.0)
-_FLOWING = Term("flowing_hours", "h", _flowing)
-_IDLE = Term("idle_hours", "h", lambda duty: 1 - _flowing(duty))
-_VOLUME = Term("volume", "m3", lambda duty: duty.bin_flow_m3h)
+_HOURS = Term("hours", "h", "hours")
+_FLOWING = Term("flowing_hours", "h", "flowing")
+_IDLE = Term("idle_hours", "h", "idle")
+_VOLUME = Term("volume", "m3", "volume")
 
 
 def forms_for(duty: IndependentVariables, daily_only: bool) -> list[Candidate]:
@@ -78,15 +104,9 @@ def forms_for(duty: IndependentVariables, daily_only: bool) -> list[Candidate]:
 
 def terms_of(variable: NamedVariable) -> list[Term]:
     """The ways in which it may act: on each m3 as a head does, or on each hour as a heater does."""
-
-    def value(duty: IndependentVariables) -> Floats:
-        return duty.value_of(variable)[:, None]
-
     name, unit = variable.name, variable.unit
-    on_volume = Term(
-        f"volume_{name}", f"m3 {unit}".strip(), lambda d: d.bin_flow_m3h * value(d), variable=variable
-    )
-    on_time = Term(f"hours_{name}", f"h {unit}".strip(), value, variable=variable)
+    on_volume = Term(f"volume_{name}", f"m3 {unit}".strip(), "volume", variable=variable)
+    on_time = Term(f"hours_{name}", f"h {unit}".strip(), "hours", variable=variable)
     return [on_volume] if variable.acts_on_volume else [on_volume, on_time]
 
 
@@ -109,7 +129,7 @@ def _within_day(duty: IndependentVariables) -> list[Candidate]:
             )
         ]
     seen = float(flow_m3h[hours > 0].min()), float(flow_m3h[hours > 0].max())
-    squared = Term("flow_squared", "(m3/h)2 h", lambda d: _flowing(d) * _square(d.bin_flow_m3h, seen))
+    squared = Term("flow_squared", "(m3/h)2 h", "flow_squared", seen_m3h=seen)
     edges = 1 + np.searchsorted(np.cumsum(share[1:]), share[1:].sum() * np.arange(1, _BANDS) / _BANDS)
     edges = edges[edges < np.flatnonzero(share >= SEEN_SHARE).max()]  # a sliver of a band shows no slope
     bands = [_volume_above(n, edge * duty.bin_width_m3h) for n, edge in enumerate(np.unique(edges), start=1)]
@@ -120,7 +140,7 @@ def _within_day(duty: IndependentVariables) -> list[Candidate]:
 
 
 def _volume_above(number: int, flow_m3h: float) -> Term:
-    return Term(f"volume_above_{number}", "m3", lambda d: np.maximum(d.bin_flow_m3h - flow_m3h, 0), flow_m3h)
+    return Term(f"volume_above_{number}", "m3", "volume_above", flow_m3h)
 
 
 def _daily(duty: IndependentVariables) -> list[Candidate]:
@@ -133,7 +153,7 @@ def _daily(duty: IndependentVariables) -> list[Candidate]:
     straight = Candidate("volume", (_HOURS, _VOLUME), seen, knows_slope=varies)
     if not varies:
         return [proportional, straight]
-    squared = Term("volume_squared", "(m3/h)2 h", lambda d: _square(d.mean_flow_m3h, seen)[:, None])
+    squared = Term("volume_squared", "(m3/h)2 h", "mean_flow_squared", seen_m3h=seen)
     return [straight, Candidate("volume_squared", (_HOURS, _VOLUME, squared), seen), proportional]
 
 

@@ -3,6 +3,7 @@
 Where the meter was read less often, each row holds all the days from one reading to the next.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
@@ -69,11 +70,8 @@ class IndependentVariables:
     def take(self, days: Bools | Ints) -> Self:
         return replace(self, **{name: values[days] for name, values in _arrays(self).items()})
 
-    def followed_by(self, later: "IndependentVariables") -> Self:
-        both: dict[str, Any] = {
-            name: np.concatenate([values, getattr(later, name)]) for name, values in _arrays(self).items()
-        }
-        return replace(self, **both)
+    def followed_by(self, *later: "IndependentVariables") -> Self:
+        return replace(self, **_end_to_end([self, *later]))
 
 
 @dataclass(frozen=True)
@@ -87,6 +85,10 @@ class Days:
     adjustment_kwh: Floats  # declared, for the whole day
     bin_kwh: Floats  # (day, bin), adding up to `actual_kwh`
     by_reading: bool = False  # its rows are bills, or rounds by hand
+
+    @classmethod
+    def joined(cls, parts: Sequence["Days"]) -> Self:
+        return cls(parts[0].duty.followed_by(*(part.duty for part in parts[1:])), **_end_to_end(parts))
 
     def __len__(self) -> int:
         return len(self.duty)
@@ -136,6 +138,10 @@ class BaselineDays(Days):
 
 class ReportingDays(Days):
     """Days after the retrofit."""
+
+
+def _end_to_end(tables: Sequence[IndependentVariables | Days]) -> dict[str, Any]:
+    return {name: np.concatenate([getattr(table, name) for table in tables]) for name in _arrays(tables[0])}
 
 
 def _arrays(table: IndependentVariables | Days) -> dict[str, Any]:

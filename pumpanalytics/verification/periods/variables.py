@@ -1,7 +1,7 @@
 """The named variables that a baseline model may use. None may be one that the retrofit changes."""
 
 from pumpanalytics.physics.arrays import Floats
-from pumpanalytics.signals.types import Signals, is_logged
+from pumpanalytics.signals.types import Signals
 from pumpanalytics.verification.periods.types import NamedVariable
 from pumpanalytics.workspace import Station
 from pumpanalytics.workspace.retrofit import LIFT, Retrofit
@@ -9,8 +9,10 @@ from pumpanalytics.workspace.retrofit import LIFT, Retrofit
 _LEVELS = {"suction_level", "delivery_level"}
 
 
-def named_variables(station: Station, retrofit: Retrofit, signals: Signals) -> dict[NamedVariable, Floats]:
-    """Each with its value in every step.
+def named_variables(
+    station: Station, retrofit: Retrofit, signals: Signals, has_static_head: bool
+) -> dict[NamedVariable, Floats]:
+    """Each with its value in every step. `has_static_head` is said of the whole period.
 
     The level of a tank or a well moves with the way in which the pumps are run. So a lift that comes from
     a level is used only where it was agreed.
@@ -29,7 +31,7 @@ def named_variables(station: Station, retrofit: Retrofit, signals: Signals) -> d
         lift = NamedVariable(
             LIFT, "m", agreed is not None, acts_on_volume=True, moved_by_storage=True, accuracy=accuracy
         )
-        found[lift] = _lift_m(station, signals, set(sources))
+        found[lift] = _lift_m(station, signals, set(sources), has_static_head)
     return found
 
 
@@ -39,9 +41,9 @@ def leaves_out_levels(station: Station) -> bool:
     return any(role in levels for _, role, _ in station.all_channels())
 
 
-def _lift_m(station: Station, signals: Signals, roles: set[str]) -> Floats:
+def _lift_m(station: Station, signals: Signals, roles: set[str], has_static_head: bool) -> Floats:
     """Up to a constant, and without a suction side that is known to follow the control."""
-    whole = "delivery_level" in roles or is_logged(signals.static_head_m)
+    whole = "delivery_level" in roles or has_static_head
     lift_m = signals.static_head_m if whole else -signals.suction_head_m
     system = station.system
     follows_control = system.wet_well_area_m2 is not None or (

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pumpanalytics.physics.arrays import Floats
-from pumpanalytics.signals.types import RoundingDoubt, Signals
+from pumpanalytics.signals.cleaned.log import WholeLog
+from pumpanalytics.signals.types import RoundingDoubt
 from pumpanalytics.verification.baseline.regression import Fit
 from pumpanalytics.verification.periods.adjustments import adjustment_kwh
 from pumpanalytics.verification.periods.types import Days
@@ -34,23 +35,23 @@ class Accuracies:
     rounding_after: RoundingDoubt = _UNROUNDED
 
 
-def declared_accuracies(station: Station, signals: Signals) -> Accuracies:
+def declared_accuracies(station: Station, log: WholeLog) -> Accuracies:
     """Where several channels measure one quantity, the worst of them counts."""
 
     def worst(*roles: str) -> float:
         declared = (channel.accuracy or 0.0 for _, role, channel in station.all_channels() if role in roles)
         return max(declared, default=0.0)
 
-    power, from_current = worst("power", "energy"), any(pump.power_estimated for pump in signals.pumps)
+    power, from_current = worst("power", "energy"), any(pump.power_estimated for pump in log.traits.pumps)
     if from_current:
         power = max(power, worst("current"), _POWER_FROM_CURRENT)
     return Accuracies(
         power=power,
-        flow=worst("suction_level") if signals.flow_estimated else worst("flow", "volume"),
+        flow=worst("suction_level") if log.traits.flow_estimated else worst("flow", "volume"),
         adjustments=station.retrofit.adjustments if station.retrofit else (),
         power_from_current=from_current,
-        rounding_before=signals.rounding.get("baseline", _UNROUNDED),
-        rounding_after=signals.rounding.get("reporting", _UNROUNDED),
+        rounding_before=log.rounding.get("baseline", _UNROUNDED),
+        rounding_after=log.rounding.get("reporting", _UNROUNDED),
     )
 
 

@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from pumpanalytics.physics.arrays import Times
-from pumpanalytics.signals.types import Period, Signals, is_logged
+from pumpanalytics.signals.cleaned.log import CleanLog, WholeLog
+from pumpanalytics.signals.periods import split_periods
 from pumpanalytics.verification.baseline.selection import Baseline, NoSaving, fit_baseline
 from pumpanalytics.verification.periods.days import collect_days
 from pumpanalytics.verification.periods.types import BaselineDays, ReportingDays
@@ -39,12 +40,13 @@ class Evidence:
         return self.baseline is not None and self.baseline.storage
 
 
-def measure(station: Station, retrofit: Retrofit, periods: Mapping[Period, Signals]) -> Evidence:
-    before, after = collect_days(station, retrofit, periods)
+def measure(station: Station, retrofit: Retrofit, log: WholeLog) -> Evidence:
+    before, after = collect_days(station, retrofit, log)
+    period = split_periods(station, log)["baseline"]
     checks = verdict.check_length(before)
-    refusal = _missing_signal(periods["baseline"]) or _shortage(checks)
+    refusal = _missing_signal(period) or _shortage(checks)
     storage = station.system.has_storage or (None if station.system.storage is None else False)
-    baseline = refusal or fit_baseline(before, storage, retrofit.agreed_form, after.by_reading)
+    baseline = refusal or period.kept(fit_baseline, before, storage, retrofit.agreed_form, after.by_reading)
     if isinstance(baseline, NoSaving):
         return Evidence(before, after, checks, baseline)
     unfit = {
@@ -59,7 +61,7 @@ def measure(station: Station, retrofit: Retrofit, periods: Mapping[Period, Signa
     checks += verdict.check_fit(baseline.chosen)
     if refusal:
         return Evidence(before, after, checks, refusal, baseline, set_aside)
-    accuracies = declared_accuracies(station, periods["reporting"])
+    accuracies = declared_accuracies(station, log)
     measurement = Measurement(baseline.chosen, after, accuracies, () if retrofit.model else baseline.fits)
     return Evidence(
         before, after, [*checks, verdict.check_range(measurement)], measurement, baseline, set_aside
@@ -70,8 +72,8 @@ def _shortage(checks: list[verdict.Check]) -> NoSaving | None:
     return None if all(check.passed for check in checks) else NoSaving("too_few_days")
 
 
-def _missing_signal(signals: Signals) -> NoSaving | None:
+def _missing_signal(log: CleanLog) -> NoSaving | None:
     """None with no steps at all: the count of days says that."""
-    if len(signals) and not is_logged(signals.power_kw):
+    if len(log) and not log.has_values("power_kw"):
         return NoSaving("no_power")
-    return NoSaving("no_flow") if len(signals) and not is_logged(signals.flow_m3h) else None
+    return NoSaving("no_flow") if len(log) and not log.has_values("flow_m3h") else None

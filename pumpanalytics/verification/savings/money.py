@@ -8,6 +8,7 @@ from pumpanalytics.core.calendar import DAY_S, Calendar
 from pumpanalytics.core.unknowns import ratio
 from pumpanalytics.economics.billing import Billing
 from pumpanalytics.physics.arrays import Floats, Ints
+from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.signals.types import Signals
 from pumpanalytics.verification.savings.measurement import Measurement
 from pumpanalytics.workspace.tariff import Tariff
@@ -26,12 +27,12 @@ class Prices:
         return baseline_kwh * self.baseline - actual_kwh * self.actual
 
 
-def day_prices(tariff: Tariff, measurement: Measurement, baseline: Signals, reporting: Signals) -> Prices:
+def day_prices(tariff: Tariff, measurement: Measurement, baseline: CleanLog, reporting: CleanLog) -> Prices:
     days = measurement.days.day
     if tariff.is_flat:
         flat = np.full(len(days), np.nan if tariff.price_per_kwh is None else tariff.price_per_kwh)
         return Prices(flat, flat)
-    minutes, shares = _daily_shape(baseline)
+    minutes, shares = baseline.summary(_daily_shape)
     step_s = DAY_S / len(minutes)
     former = Billing(tariff, (days.astype("datetime64[m]")[:, None] + minutes).ravel(), step_s)
     prices = _step_prices(former, np.outer(measurement.baseline_kwh, shares).ravel() / former.step_h).reshape(
@@ -40,13 +41,16 @@ def day_prices(tariff: Tariff, measurement: Measurement, baseline: Signals, repo
     as_before = ratio(
         np.nan_to_num(prices) @ shares, ~np.isnan(prices) @ shares
     )  # the clocks may skip an hour
-    kw, calendar = reporting.power_kw, Calendar(days, reporting.day)
-    prices = _step_prices(Billing(tariff, reporting.local_time, reporting.step_s), kw)
-    paid, unpriced = (
-        calendar.mean(prices, kw),
-        calendar.sum(np.isnan(prices) & (kw > 0)) > 0,
-    )
-    return Prices(*np.where(unpriced, np.nan, [as_before, np.where(np.isnan(paid), as_before, paid)]))
+    logged = Calendar(reporting.days, days)
+    paid, unpriced = map(logged.repeat, np.hstack(list(reporting.by_part(_paid, tariff))))
+    return Prices(*np.where(unpriced > 0, np.nan, [as_before, np.where(np.isnan(paid), as_before, paid)]))
+
+
+def _paid(signals: Signals, tariff: Tariff) -> Floats:
+    """On each logged day, the mean price of its energy, and how many steps have energy and no price."""
+    kw, calendar = signals.power_kw, signals.calendar
+    prices = _step_prices(Billing(tariff, signals.local_time, signals.step_s), kw)
+    return np.array([calendar.mean(prices, kw), calendar.sum(np.isnan(prices) & (kw > 0))])
 
 
 def _step_prices(billing: Billing, kw: Floats) -> Floats:

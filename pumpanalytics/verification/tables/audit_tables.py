@@ -38,8 +38,14 @@ def model_summary(fit: Fit) -> dict[str, Any]:
     }
 
 
-def audit_tables(retrofit: Retrofit, baseline: Baseline, reporting: Days) -> dict[str, Rows]:
-    chosen = baseline.chosen
+def model_tables(baseline: Baseline) -> dict[str, Rows]:
+    return {
+        "baseline_models": [_model_row(fit, fit is baseline.chosen) for fit in baseline.fits],
+        "baseline_back_tests": [_back_test_row(test) for test in back_tests(baseline.chosen)],
+    }
+
+
+def audit_tables(retrofit: Retrofit, chosen: Fit, reporting: Days) -> dict[str, Rows]:
     periods: dict[Period, Days] = {"baseline": chosen.days, "reporting": reporting}
     terms = [
         {"term": term.name, "description": describe_term(term), "unit": term.unit, "coefficient": value}
@@ -51,9 +57,7 @@ def audit_tables(retrofit: Retrofit, baseline: Baseline, reporting: Days) -> dic
     else:
         regressors = regressors.filter(pl.col("term") != _BOUND)
     return {
-        "baseline_models": [_model_row(fit, fit is chosen) for fit in baseline.fits],
         "baseline_terms": [term | {"position": n} for n, term in enumerate(terms, start=1)],
-        "baseline_back_tests": [_back_test_row(test) for test in back_tests(chosen)],
         "verification_days": pl.concat(_days(chosen, name, days) for name, days in periods.items()),
         "verification_bills": [row for name, days in periods.items() for row in _bills(chosen, name, days)],
         "verification_regressors": regressors,

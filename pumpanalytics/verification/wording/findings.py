@@ -1,14 +1,14 @@
 """The findings of a verification: what an operator or an auditor should look into."""
 
 from dataclasses import replace
-from datetime import timedelta
 
 import numpy as np
 
-from pumpanalytics.core.calendar import DAYS_A_YEAR, whole_days
+from pumpanalytics.core.calendar import DAYS_A_YEAR, YEAR_H, whole_days
 from pumpanalytics.core.findings import Finding
 from pumpanalytics.core.rounding import two_figures
 from pumpanalytics.core.text import Text, join, say
+from pumpanalytics.curves.condition.operation import span_of
 from pumpanalytics.physics.arrays import Times
 from pumpanalytics.signals.types import Signals
 from pumpanalytics.verification.attribution.gap import Gap
@@ -23,8 +23,7 @@ _OUTSIDE_WORTH_A_WARNING = 0.05
 
 def drive_off_finding(spell: Spell, signals: Signals, lost_kwh: float = 0.0) -> Finding:
     """`lost_kwh` is 0 where it is not known."""
-    since = signals.moment(spell.seen.start)
-    until = signals.moment(spell.seen.stop - 1) + timedelta(seconds=signals.step_s - 1)
+    since, until = span_of(signals, np.array([spell.first, spell.last]))
     when = {"pump": spell.pump, "since": since, "until": until}
     if spell.speed is None:
         what = say(
@@ -43,8 +42,7 @@ def drive_off_finding(spell: Spell, signals: Signals, lost_kwh: float = 0.0) -> 
         advice = say("Find out why, and consider an alarm for a VFD that is not in automatic.")
         return Finding("drive_off", since, until, join([*sentences, advice]), spell.pump)
     advice = say("This was still the case when it last ran. Put the VFD back in automatic.")
-    days = (spell.steps.stop - spell.steps.start) * signals.step_h / 24
-    yearly_kwh = lost_kwh / days * DAYS_A_YEAR if lost_kwh > 0 else None
+    yearly_kwh = lost_kwh / spell.hours * YEAR_H if lost_kwh > 0 else None
     return Finding("drive_off", since, until, join([*sentences, advice]), spell.pump, "action", yearly_kwh)
 
 

@@ -78,7 +78,7 @@ def _setpoint(gap: Gap, operation: Operation) -> Text:
     else:
         flow_m3h, head_m = (
             np.nanmean(operation.mean(values, operation.steady)[gap.setpoint != 0])
-            for values in (operation.signals.flow_m3h, operation.signals.head_m)
+            for values in (operation.stints.flow_m3h, operation.stints.head_m)
         )
         what = say(
             "The pumps were not run as planned: on average they gave {flow:flow} at {head:head}.",

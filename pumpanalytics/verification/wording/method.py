@@ -1,7 +1,7 @@
 """How a saving was measured: the boundary, the days left out, the model and the parts of the interval."""
 
 from pumpanalytics.core.text import Text, join, say
-from pumpanalytics.signals.types import Signals
+from pumpanalytics.signals.cleaned.log import WholeLog
 from pumpanalytics.verification.baseline.candidates import Term
 from pumpanalytics.verification.baseline.regression import Fit
 from pumpanalytics.verification.periods.boundary import ipmvp_option, meters_whole_site
@@ -107,9 +107,9 @@ def why_excluded(entry: Exclusion) -> str:
     return entry.reason or say("Excluded in the station file, with no reason given.")
 
 
-def describe_boundary(station: Station, retrofit: Retrofit, signals: Signals) -> Text:
-    pumps = ", ".join(pump.id for pump in station.pumps)
-    if meters_whole_site(station, retrofit, signals):
+def describe_boundary(station: Station, retrofit: Retrofit, log: WholeLog) -> Text:
+    signals, pumps = log.traits, ", ".join(pump.id for pump in station.pumps)
+    if meters_whole_site(station, retrofit, log):
         enclosed = say(
             "The boundary is the whole site behind its meter: these pumps ({pumps}) and any other load. A "
             "change in another load counts in the saving.",
@@ -129,5 +129,5 @@ def describe_boundary(station: Station, retrofit: Retrofit, signals: Signals) ->
     if signals.flow_estimated:
         sentences.append(say("Flow is estimated from the wet well's level, not metered."))
     return join(
-        [*sentences, say("This is IPMVP option {option}.", option=ipmvp_option(station, retrofit, signals))]
+        [*sentences, say("This is IPMVP option {option}.", option=ipmvp_option(station, retrofit, log))]
     )

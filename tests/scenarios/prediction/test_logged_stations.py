@@ -9,7 +9,7 @@ from pumpanalytics.curves.stage import fit_station
 from pumpanalytics.demo import plants
 from pumpanalytics.demo.machines import TruePump
 from pumpanalytics.scenarios.prediction.model import calibrate
-from pumpanalytics.scenarios.prediction.replay import replay, replay_as_logged
+from pumpanalytics.scenarios.prediction.replay import Calibration, Forecast
 from pumpanalytics.scenarios.prediction.saving import predict
 from pumpanalytics.workspace import Station
 from tests.scenarios.support import assess, noisy, pump_keys, scenario, signals_of, times
@@ -154,34 +154,30 @@ def retrofit():
     log = plants.booster(times(28), retrofit_day=14, held_head_m=48, demand_change=0.1)
     station = Station.model_validate(BOOSTER)
     baseline = signals_of(station, log.head(14 * 288))
-    model = calibrate(station, baseline, fit_station(station, baseline)[0]["baseline"])
-    return model, baseline, log.tail(14 * 288)
+    model = calibrate(station, baseline.signals, fit_station(station, baseline)[0]["baseline"])
+    return model, baseline.signals, log.tail(14 * 288)
 
 
 def test_replaying_the_baseline_gives_the_meter_and_the_prediction(retrofit):
     model, baseline, _ = retrofit
     saving = predict(model, scenario(**HOLD))
-    load = replay(saving, baseline)
-    assert np.nansum(load.former_kw) * baseline.step_h == approx(model.baseline_kwh)
-    assert np.nansum(load.former_kw - load.scenario_kw) * baseline.step_h == approx(saving.saved_kwh)
+    planned_kwh = np.nansum(Forecast.of(saving).planned_kw(baseline)) * baseline.step_h
+    assert model.baseline_kwh == approx(np.nansum(baseline.power_kw) * baseline.step_h)
+    assert model.baseline_kwh - planned_kwh == approx(saving.saved_kwh)
 
 
 def test_another_period_is_replayed_from_its_duty_alone(retrofit):
     model, _, log = retrofit
-    signals = signals_of(model.station, log)
-    saving = predict(model, scenario(**HOLD))
-    planned = replay(saving, signals)
-    assert np.nanmean(planned.former_kw) == approx(log["unchanged_kw"].mean(), rel=0.005)
-    assert np.nanmean(planned.scenario_kw) == approx(log["planned_kw"].mean(), rel=0.03)
+    signals, calibration = signals_of(model.station, log).signals, Calibration.of(model)
+    forecast = Forecast.of(predict(model, scenario(**HOLD)))
+    assert np.nanmean(forecast.planned_kw(signals)) == approx(log["planned_kw"].mean(), rel=0.03)
 
     other = signals_of(model.station, log.with_columns(pl.col("power") * 1.2, pl.col("discharge") - 2))
-    np.testing.assert_array_equal(replay(saving, other).scenario_kw, planned.scenario_kw)
+    np.testing.assert_array_equal(forecast.planned_kw(other.signals), forecast.planned_kw(signals))
 
-    held = replay(predict(model, scenario(**HOLD | {"setpoint": "48 m"})), signals)
-    assert np.nanmean(held.scenario_kw) == approx(log["power"].mean(), rel=0.03)
-    assert np.nanmean(replay_as_logged(model, signals, ["P1"])) == approx(
-        np.nanmean(held.scenario_kw), rel=0.003
-    )
+    held_kw = Forecast.of(predict(model, scenario(**HOLD | {"setpoint": "48 m"}))).planned_kw(signals)
+    assert np.nanmean(held_kw) == approx(log["power"].mean(), rel=0.03)
+    assert np.nanmean(calibration.as_logged_kw(signals, ["P1"])) == approx(np.nanmean(held_kw), rel=0.003)
 
 
 def test_a_trim_on_a_network_needs_a_declared_pressure():
@@ -242,8 +238,8 @@ def test_pumps_that_take_turns_are_not_credited_with_running_the_better_one():
     }
     station = Station.model_validate(keys)
     signals = signals_of(station, log, pumps={"P1": {"running": first}, "P2": {"running": ~first}})
-    model = calibrate(station, signals, fit_station(station, signals)[0]["baseline"])
+    model = calibrate(station, signals.signals, fit_station(station, signals)[0]["baseline"])
     saving = predict(model, station.scenarios[0])
     assert_holds(saving, 1 - log["planned_kw"].sum() / log["power"].sum(), within=0.02)
-    planned_kwh = np.nansum(replay(saving, signals).scenario_kw) * signals.step_h
+    planned_kwh = np.nansum(Forecast.of(saving).planned_kw(signals.signals)) * signals.step_h
     assert planned_kwh == approx(saving.baseline_kwh - saving.saved_kwh, rel=1e-3)

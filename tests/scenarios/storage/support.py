@@ -77,7 +77,7 @@ def signals_of(station, arrays):
 def model_of(case, arrays=None, **keys):
     station = station_of(case, **keys)
     signals = signals_of(station, arrays or arrays_of(case))
-    return calibrate(station, signals, fit_station(station, signals)[0]["baseline"])
+    return calibrate(station, signals.signals, fit_station(station, signals)[0]["baseline"])
 
 
 def assess(case, arrays=None, **keys):

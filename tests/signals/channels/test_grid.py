@@ -185,7 +185,7 @@ def test_arrays_may_be_unsorted_and_repeat_a_time():
     time = np.array(
         ["2025-01-01T02", "2025-01-01T00", "NaT", "2025-01-01T01", "2025-01-01T00"], "datetime64[h]"
     )
-    assert from_arrays(time, flow_m3h=[3, 9, 9, 2, 1]).flow_m3h.tolist() == [1, 2, 3]
+    assert from_arrays(time, flow_m3h=[3, 9, 9, 2, 1]).signals.flow_m3h.tolist() == [1, 2, 3]
 
 
 VALUES = st.lists(

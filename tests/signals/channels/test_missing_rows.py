@@ -37,7 +37,7 @@ def test_what_a_counter_gained_over_a_gap_is_in_the_totals_and_marked_as_spread(
     assert daily["spread"].to_list() == [0, 0, 1, 0, 0, 0, 0]
     assert daily.select("power_coverage", "flow_coverage").row(2) == pytest.approx((1, 1 / 288))
     assert not result.signals.pumps[0].steady[576:864].any()
-    assert result.signals.readings == {}
+    assert result.log.readings == {}
 
 
 def test_a_counter_carries_its_rate_over_an_outage_but_gives_no_point_on_a_curve():
@@ -82,7 +82,7 @@ def test_a_sheet_that_is_read_on_weekdays_loses_nothing_and_gives_its_true_perio
     spread = dict(result.table("daily").select(pl.col("day").dt.weekday(), "spread")[7:14].rows())
     assert [spread[day] for day in (2, 3, 4, 6, 7)] == [0, 0, 0, 1, 1]
     for name, column in (("energy", "kwh"), ("volume", "m3")):
-        periods = result.signals.readings[name]
+        periods = result.log.readings[name]
         assert (periods.start == sheet["time"].to_numpy()[:-1]).all()
         assert periods.amount == pytest.approx(np.diff(sheet[column].to_numpy()))
 
@@ -90,7 +90,7 @@ def test_a_sheet_that_is_read_on_weekdays_loses_nothing_and_gives_its_true_perio
 def test_the_periods_of_pumps_with_a_meter_each_are_added_up():
     weekly = weekday_sheet(90).filter(TIME.dt.weekday() == 2)
     second = weekly.select(TIME + timedelta(minutes=10), kwh_2=KWH * 2)
-    periods = analyse(weekly.select("time", kwh_1=KWH), second).signals.readings["energy"]
+    periods = analyse(weekly.select("time", kwh_1=KWH), second).log.readings["energy"]
     assert periods.amount == pytest.approx(3 * np.diff(weekly["kwh"].to_numpy()), rel=1e-3)
 
 
@@ -140,7 +140,7 @@ def test_a_bill_ends_on_its_own_end_date():
     daily = result.table("daily")
     assert (daily["day"].max(), daily["energy_kwh"].null_count()) == (date(2024, 5, 23), 9)
     assert (daily["spread"] == daily["coverage"]).all()
-    periods = result.signals.between(date(2024, 1, 1), date(2024, 1, 20)).readings["energy"]
+    periods = result.log.readings["energy"]
     assert (periods.end == end).all()
     assert periods.amount == pytest.approx(bills["kwh"].to_numpy())
 

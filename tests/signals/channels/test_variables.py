@@ -1,5 +1,3 @@
-from datetime import date
-
 import numpy as np
 import pytest
 
@@ -13,7 +11,7 @@ MINUTES = np.arange("2025-03-01", "2025-03-05", dtype="datetime64[m]").astype("d
 def signals_with(variable, series):
     keys = {"channels": {"flow": {"column": "Q", "unit": "m3/h"}}, "variables": {"weather": variable}}
     readings = {"Q": Series(MINUTES, 100 + np.sin(np.arange(len(MINUTES)))), **series}
-    return build_signals(Station.model_validate(keys), readings)[0]
+    return build_signals(Station.model_validate(keys), readings)[0].signals
 
 
 def test_a_daily_variable_reaches_each_step_and_leaves_the_grid_alone():
@@ -21,7 +19,7 @@ def test_a_daily_variable_reaches_each_step_and_leaves_the_grid_alone():
     signals = signals_with({"column": "T", "scale": 5 / 9, "offset": -160 / 9}, {"T": daily})
     assert (signals.step_s, len(signals)) == (60, len(MINUTES))
     assert signals.variables["weather"][::1440] == pytest.approx([5, np.nan, 10, np.nan], nan_ok=True)
-    third = signals.between(date(2025, 3, 3), date(2025, 3, 3))
+    third = signals.take(signals.day == np.datetime64("2025-03-03"))
     assert third.variables["weather"] == pytest.approx(np.full(1440, 10))
 
 

@@ -37,7 +37,7 @@ def test_later_weeks_at_three_times_the_flow_move_no_closed_day():
         assert_frame_equal(
             *(r.table(name).filter(pl.col("day") < MAY) for r in (early, whole)), check_exact=True
         )
-    before, after = (r.signals.between(date(2025, 3, 1), date(2025, 4, 30)) for r in (early, whole))
+    before, after = (r.log.between(date(2025, 3, 1), date(2025, 4, 30)).signals for r in (early, whole))
     np.testing.assert_array_equal(before.flow_m3h, after.flow_m3h)
     np.testing.assert_array_equal(before.pumps[0].steady, after.pumps[0].steady)
 
@@ -64,7 +64,7 @@ def test_a_log_that_opens_at_rest_offers_an_exclusion_once_the_pump_has_run():
     result = analyse(log)
     assert result.finding.kind == "late_fault"
     assert "exclude = [{ days = [2025-03-03, 2025-03-31] }]" in result.finding.message
-    assert not result.signals.between(date(2025, 3, 1), date(2025, 4, 20)).pumps[0].steady.any()
+    assert not result.log.between(date(2025, 3, 1), date(2025, 4, 20)).signals.pumps[0].steady.any()
     assert analyse(log, keys="[quality]\nexclude = [{ days = [2025-03-03, 2025-03-31] }]").kinds == [
         "excluded"
     ]
@@ -95,7 +95,7 @@ def test_a_counters_advance_over_a_long_gap_is_shared_out_whole(silent):
 def test_a_gauge_that_is_fitted_later_is_missing_until_then():
     log = booster(100)
     result = analyse(log.with_columns(suction=pl.when(date(2025, 5, 20) <= DAY).then("suction")))
-    assert np.isnan(result.signals.between(date(2025, 3, 1), date(2025, 5, 19)).head_m).all()
+    assert np.isnan(result.log.between(date(2025, 3, 1), date(2025, 5, 19)).signals.head_m).all()
     assert (result.finding.since.date(), result.finding.until.date()) == (date(2025, 3, 3), date(2025, 5, 19))
 
 
@@ -135,4 +135,4 @@ def test_a_counter_stands_in_for_a_later_meter_in_fits_only_if_they_were_seen_to
     counts = log.select("time", kwh=counted(log, "power")).filter((DAY <= MAY) if not overlap else True)
     result = analyse(counts, log.select("time", "power").filter(date(2025, 5, 2) <= DAY))
     assert result.table("daily").filter(pl.col("day") < MAY)["energy_kwh"].null_count() == 0
-    assert np.isnan(result.signals.between(date(2025, 3, 1), date(2025, 4, 30)).power_kw).all() != overlap
+    assert np.isnan(result.log.between(date(2025, 3, 1), date(2025, 4, 30)).signals.power_kw).all() != overlap

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from pumpanalytics.demo.plants import BOOSTER_PUMP
-from pumpanalytics.signals.periods import split_periods
+from pumpanalytics.signals.cleaned.month_steps import MonthSteps
 from pumpanalytics.verification.baseline.selection import fit_baseline
 from pumpanalytics.verification.periods.days import collect_days
 from tests.verification.retrofits import (
@@ -23,6 +23,7 @@ from tests.verification.retrofits import (
     true_saving_kwh,
     unchanged_booster,
     verify,
+    with_traits,
 )
 
 STORAGE = {"storage": True}
@@ -66,8 +67,7 @@ def test_reporting_power_does_not_move_the_baseline_or_the_prediction():
 
 def test_reporting_days_cannot_be_fitted_as_a_baseline():
     settings = station()
-    periods = split_periods(settings, signals_of(unchanged_booster(), settings))
-    _, reporting = collect_days(settings, settings.retrofit, periods)
+    _, reporting = collect_days(settings, settings.retrofit, signals_of(unchanged_booster(), settings))
     with pytest.raises(TypeError, match="ReportingDays"):
         fit_baseline(reporting, storage=False)
 
@@ -110,9 +110,9 @@ def test_staged_pumps_get_the_model_with_bands():
         {"time": times(), "flow": flow, "power": pumps * BOOSTER_PUMP.input_kw(flow / pumps)}
     )
     settings = station(pumps=[{"id": "P1"}, {"id": "P2"}])
-    result = verify(
-        truth, settings, signals=replace(signals_of(truth, settings), power_kw=truth["power"].to_numpy())
-    )
+    log = signals_of(truth, settings)
+    exact = MonthSteps.of(replace(log.signals, power_kw=truth["power"].to_numpy()))
+    result = verify(truth, settings, signals=replace(log, months=[exact]))
     assert result["model"] == "flow_bands"
     assert abs(result["saved_share"]) < 0.005
     assert result["held_out_cv_rmse"] == min(result.column("baseline_models", "held_out_cv_rmse"))
@@ -214,11 +214,11 @@ def test_a_baseline_at_one_flow_calls_no_other_flow_a_saving(change, storage, ho
 def test_an_estimated_power_or_flow_is_option_a_and_a_whole_site_option_c():
     truth, settings = booster().drop("discharge"), station()
     metered = signals_of(truth, settings)
-    from_current = replace(metered, pumps=(replace(metered.pumps[0], power_estimated=True),))
+    from_current = with_traits(metered, {"power_estimated": True})
     for option, keys, signals in (
         ("B", {}, metered),
         ("A", {}, from_current),
-        ("A", {}, replace(metered, flow_estimated=True)),
+        ("A", {}, with_traits(metered, flow_estimated=True)),
         ("C", {"boundary": "site"}, metered),
     ):
         result = verify(truth, station(keys), signals=signals)

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import polars as pl
 import pytest
@@ -14,6 +12,7 @@ from tests.verification.retrofits import (
     true_saving_kwh,
     unchanged_booster,
     verify,
+    with_traits,
 )
 
 
@@ -71,8 +70,7 @@ def test_a_meter_after_the_drive_does_not_turn_its_loss_into_a_saving():
     behind = truth.with_columns(
         power=pl.when(driven).then((pl.col("power") - 0.444) / 1.02).otherwise("power")
     )
-    signals = signals_of(behind, settings)
-    marked = replace(signals, pumps=(replace(signals.pumps[0], power_after_drive=True),))
+    marked = with_traits(signals_of(behind, settings), {"power_after_drive": True})
     unmarked, result = verify(behind, settings), verify(behind, settings, signals=marked)
     assert unmarked["measured_kwh"] > 1.05 * true_saving_kwh(truth)
     assert result["measured_kwh"] == pytest.approx(true_saving_kwh(truth), rel=0.02)
