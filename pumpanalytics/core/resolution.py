@@ -3,6 +3,7 @@
 import numpy as np
 
 from pumpanalytics.core.robust import sample_rows
+from pumpanalytics.core.run_lengths import run_bounds
 from pumpanalytics.physics.arrays import Bools, Floats, floats
 
 _DIGITS = 6  # beyond these lies the noise of a 32-bit number
@@ -23,7 +24,8 @@ def scale_step(readings: Floats, at: Floats) -> Floats:
     >>> scale_step(np.array([57, 58]) * 0.70307 + 2, np.array([42.0])).round(5).tolist()
     [0.70307]
     """
-    levels = np.unique(readings[np.isfinite(readings)])
+    levels = np.sort(readings[np.isfinite(readings)])
+    levels = levels[run_bounds(levels)[0]]
     if not levels.any():
         return at * 0
     levels = levels[np.diff(levels, prepend=-np.inf) > 1e-7 * np.median(np.abs(levels))]

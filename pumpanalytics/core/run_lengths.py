@@ -5,7 +5,7 @@ import numpy as np
 from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times
 
 
-def run_bounds(*keys: Ints | Bools | Times) -> tuple[Ints, Ints]:
+def run_bounds(*keys: Ints | Bools | Times | Floats) -> tuple[Ints, Ints]:
     """The first row of each run over which none of these arrays changes, and the row after its last."""
     changes = np.logical_or.reduce([key[1:] != key[:-1] for key in keys])
     edges = np.concatenate([[0], np.flatnonzero(changes) + 1, [len(keys[0])]])

@@ -92,6 +92,12 @@ class Motor:
         share = _NO_LOAD_SHARE * np.power(speed, _NO_LOAD_SPEED_EXPONENT) + (1 - _NO_LOAD_SHARE) * torque**2
         return floats(self.rated_kw * (1 / self.efficiency - 1) * share)
 
+    def _shaft_kw(self, input_kw: Values, speed: Values) -> Floats:
+        """The loss is a parabola in the shaft power, so this is the root of `P + k P² = spare`."""
+        spare_kw = np.maximum(input_kw - self.loss_kw(0.0, speed), 0)
+        k = (1 / self.efficiency - 1) * (1 - _NO_LOAD_SHARE) / (self.rated_kw * np.maximum(speed, 1e-3) ** 2)
+        return floats(2 * spare_kw / (1 + np.sqrt(1 + 4 * k * spare_kw)))
+
 
 @dataclass(frozen=True)
 class Drive:
@@ -132,6 +138,11 @@ class Drive:
         load = floats(output_kw) / self.rated_kw
         return floats(self.rated_kw * np.interp(load, _DRIVE_LOADS, self._losses) * np.maximum(load, 1))
 
+    def _output_kw(self, input_kw: Floats) -> Floats:
+        drawn, losses = input_kw / self.rated_kw, self._losses
+        loss = np.interp(drawn, _DRIVE_LOADS + losses, losses) * np.maximum(drawn / (1 + losses[-1]), 1)
+        return floats(input_kw - self.rated_kw * loss)
+
     @cached_property
     def _losses(self) -> Floats:
         by_size = _DRIVE_LOADS * (100 / _DRIVE_PERCENT - 1)
@@ -166,7 +177,7 @@ class Drivetrain:
         return motor_kw + self.drive.loss_kw(motor_kw) if self.drive else motor_kw
 
     def shaft_kw(self, input_kw: Values, speed: Values = 1.0) -> Floats:
-        """The inverse of `input_kw`. Losses change slowly with load, so plain iteration converges.
+        """The inverse of `input_kw`.
 
         Parameters
         ----------
@@ -180,10 +191,8 @@ class Drivetrain:
         power
             At the shaft, and 0 where the input does not cover the losses. [kW]
         """
-        shaft = floats(input_kw) * self.motor.efficiency
-        for _ in range(8):
-            shaft = np.maximum(shaft + input_kw - self.input_kw(shaft, speed), 0)
-        return shaft
+        motor_kw = self.drive._output_kw(floats(input_kw)) if self.drive else input_kw
+        return self.motor._shaft_kw(motor_kw, speed)
 
     def with_drive(self, efficiency: float | None = None) -> "Drivetrain":
         return Drivetrain(self.motor, Drive(self.motor.rated_kw / self.motor.efficiency, efficiency))

@@ -19,9 +19,7 @@ def rounding_sd(signals: Signals, index: int, windows: Windows, columns: Ints) -
         size = windows.mean(np.abs(values if whole is None else whole), columns)
         mean = windows.mean(values, columns)
         varies = np.fmax.reduce(values) > np.fmin.reduce(values)  # a declared constant is no reading
-        step = np.minimum(
-            windows.mean(scale_step(values, values) * varies, columns), COARSEST_STEP * np.fmax(size, mean)
-        )
+        step = np.minimum(scale_step(values, mean) * varies, COARSEST_STEP * np.fmax(size, mean))
         variance = windows.mean(values**2, columns) - mean**2
         with np.errstate(invalid="ignore", divide="ignore"):
             # Over several steps of the scale, the errors cancel.
@@ -38,7 +36,8 @@ def rounding_sd(signals: Signals, index: int, windows: Windows, columns: Ints) -
     )
     speed = np.where(pump.has_drive[columns], pump.speed[columns], np.nan)
     # Two speeds are two settings.
-    by_speed = sd(speed) * (len(np.unique(speed[speed > 0])) > 2)
+    low, high = np.min(speed, where=speed > 0, initial=np.inf), np.max(speed, where=speed > 0, initial=0)
+    by_speed = sd(speed) * bool(((speed > low) & (speed < high)).any())
     by_flow = _BY_FLOW * of_meter("flow_m3h")
     return (
         floats(np.linalg.norm([np.maximum(gauges, sd(head_m)), 2 * by_speed, by_flow], axis=0)),

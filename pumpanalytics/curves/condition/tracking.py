@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pumpanalytics.core.robust import robust_sd
+from pumpanalytics.core.run_lengths import run_bounds
+from pumpanalytics.core.unknowns import ratio
 from pumpanalytics.curves.pumps.estimate import PumpEstimate
 from pumpanalytics.curves.pumps.forms import Form
 from pumpanalytics.curves.pumps.joint import FittedCurve
 from pumpanalytics.curves.samples.sharing import apportioned, head_equations, power_equations, share_flows
 from pumpanalytics.curves.samples.steady import Equations, SteadySample
-from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times
+from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times, floats
 from pumpanalytics.physics.losses import Drivetrain
 from pumpanalytics.workspace import Station
 
@@ -32,7 +34,8 @@ class Windows:
 
     @classmethod
     def of(cls, days: Times) -> "Windows":
-        distinct, day = np.unique(days, return_inverse=True)
+        first, stop = run_bounds(days)
+        distinct, day = days[first], np.repeat(np.arange(len(first)), stop - first)
         month = distinct.astype("datetime64[M]")
         quarter = np.minimum((distinct - month).astype(np.int64) * 2 // 15, 3)
         keys, window = np.unique(4 * month.astype(np.int64) + quarter, return_inverse=True)
@@ -42,11 +45,13 @@ class Windows:
         return len(self.month)
 
     def mean(self, values: Floats, columns: Ints) -> Floats:
-        """Of each window, from the values in these columns of the sample. NaN where it has none."""
-        finite = np.isfinite(values)
-        window = self.index[columns[finite]]
-        with np.errstate(invalid="ignore"):
-            return np.bincount(window, values[finite], len(self)) / np.bincount(window, minlength=len(self))
+        """Of each window, from the values in these rising columns of the sample. NaN where it has none."""
+        if not (finite := np.isfinite(values)).all():
+            values, columns = values[finite], columns[finite]
+        first = np.searchsorted(columns, np.searchsorted(self.index, np.arange(len(self))))
+        counts, sums = np.diff(first, append=len(columns)), np.zeros(len(self))
+        sums[counts > 0] = np.add.reduceat(values, first[counts > 0])
+        return ratio(sums, floats(counts))
 
 
 class Ratios(NamedTuple):

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pumpanalytics.core.robust import Z_90
+from pumpanalytics.core.run_lengths import run_bounds
 from pumpanalytics.curves.condition.coarse_readings import rounding_sd
 from pumpanalytics.curves.condition.operation import span_of
 from pumpanalytics.curves.condition.symptoms import (
@@ -89,7 +90,7 @@ def assess(
         if not _has_reference(estimate) or not len(columns):
             continue
         window = windows.index[columns]
-        first_of_day = np.unique(windows.day[columns], return_index=True)[1]
+        first_of_day = run_bounds(windows.day[columns])[0]
         days = np.bincount(window[first_of_day], minlength=len(windows)).astype(np.float64)
         hours = np.bincount(window, sample.hours[columns], len(windows)).astype(np.float64)
         rounding = rounding_sd(signals, index, windows, columns)

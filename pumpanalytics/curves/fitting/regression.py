@@ -24,19 +24,25 @@ _STRETCH = 0.04  # of a curve
 _CELL_PASSES = 4
 _GREATEST_DRIFT = 0.2  # beyond it, a block is a fault rather than a worn pump
 _ROWS_TO_DRIFT = 20
+_MOST_COUNTED = 100_000  # keys within this range are counted, which is quicker than sorting them
 
 
 def group_medians(values: Floats, group: Ints) -> Floats:
     """The median of each group; groups are numbered from 0 with none empty."""
     counts = np.bincount(group)
     starts = np.cumsum(counts) - counts
-    ordered = values[np.argsort(group + np.arctan(values) / 4)]  # one sort, by group and then by value
-    return floats((ordered[starts + (counts - 1) // 2] + ordered[starts + counts // 2]) / 2)
+    ordered = np.sort(group + np.arctan(values) / 4)  # one sort, by group and then by value
+    middles = ordered[starts + np.array([counts - 1, counts]) // 2] - np.arange(len(counts))
+    return floats(np.tan(4 * middles).sum(axis=0) / 2)
 
 
 def renumbered(keys: Ints) -> Ints:
     """The same groups, numbered from 0."""
-    return np.unique(keys, return_inverse=True)[1].astype(np.int64)
+    if not len(keys) or np.ptp(keys) > _MOST_COUNTED:
+        return np.unique(keys, return_inverse=True)[1].astype(np.int64)
+    keys = keys - keys.min()
+    numbers: Ints = (np.cumsum(np.bincount(keys) > 0) - 1)[keys]
+    return numbers
 
 
 def _tukey(deviations: Floats) -> Floats:

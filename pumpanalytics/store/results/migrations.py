@@ -27,8 +27,12 @@ def current_version() -> int:
     return len(STEPS) + 1
 
 
+def schema_script() -> str:
+    return _script(files(__package__).joinpath("schema"))
+
+
 def create_schema(db: duckdb.DuckDBPyConnection) -> None:
-    db.execute(_script(files(__package__).joinpath("schema")))
+    db.execute(schema_script())
     db.execute("INSERT INTO schema_version VALUES (?)", [current_version()])
 
 

@@ -1,5 +1,6 @@
 """The results that earlier runs left: checked, brought up to date, and read for the next run."""
 
+import filecmp
 import json
 import shutil
 from datetime import datetime
@@ -15,25 +16,23 @@ from pumpanalytics.store.results.migrations import current_version, migrate, rea
 from pumpanalytics.store.results.records import StationRecord
 
 _ROWS_A_GROUP = 4096  # a worker reads only the groups that hold its station
+_STATIONS = "SELECT to_json(s) FROM (FROM stations JOIN internal.station_state USING (station)) s"
 
 
 def take_over(out: OutputFolder) -> dict[str, StationRecord]:
     """Make `out.results` ready to build on, and return its stations. Call it with the run's lock held."""
-    published = _version(out.published)
-    version = _version(out.results)
-    if version is None and published is not None:
-        _install(out, out.published, published)
-    elif version is None:
-        _refuse_unreadable(out)
-        return {}
-    elif version < current_version():
+    version, records = _stored(out.results)
+    published = version if _are_alike(out.results, out.published) else _stored(out.published)[0]
+    if version == current_version():
+        return records
+    if version is not None:
         shutil.copyfile(out.results, out.store / f"results.format-{version}.duckdb")
         _install(out, out.results, version)
-    with connect(out.results, read_only=True) as db:
-        rows = db.execute(
-            "SELECT to_json(s) FROM (FROM stations JOIN internal.station_state USING (station)) s"
-        ).fetchall()
-    return {record.station: record for record in (_record(row) for (row,) in rows)}
+    elif published is not None:
+        _install(out, out.published, published)
+    else:
+        _refuse_unreadable(out)
+    return _stored(out.results)[1]
 
 
 def export_history(out: OutputFolder, folder: Path) -> None:
@@ -46,15 +45,28 @@ def export_history(out: OutputFolder, folder: Path) -> None:
                 rows.write_parquet(str(folder / table), row_group_size=_ROWS_A_GROUP)
 
 
-def _version(path: Path) -> int | None:
-    """None for a file that is missing, damaged, locked by its reader or no results database."""
+def _stored(path: Path) -> tuple[int | None, dict[str, StationRecord]]:
+    """Its format and, if that is today's, its stations.
+
+    The format is None for a file that is missing, damaged, locked by its reader or no results database.
+    """
     if not path.exists():
-        return None
+        return None, {}
     try:
         with connect(path, read_only=True) as db:
-            return readable_version(db, path)
+            version = readable_version(db, path)
+            rows = db.execute(_STATIONS).fetchall() if version == current_version() else []
     except duckdb.Error:
-        return None
+        return None, {}
+    return version, {record.station: record for record in (_record(row) for (row,) in rows)}
+
+
+def _are_alike(one: Path, other: Path) -> bool:
+    """Comparing the two is quicker than opening the second."""
+    try:
+        return filecmp.cmp(one, other, shallow=False)
+    except OSError:
+        return False
 
 
 def _refuse_unreadable(out: OutputFolder) -> None:

@@ -4,6 +4,7 @@ Rows are fitted to the schema here, so that a row which does not fit costs its o
 """
 
 import io
+import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -17,18 +18,17 @@ import polars as pl
 
 from pumpanalytics.core.outputs import Rows, StageOutput
 from pumpanalytics.core.text import Text
-from pumpanalytics.store.results.connection import connect
-from pumpanalytics.store.results.migrations import create_schema
+from pumpanalytics.store.results.migrations import schema_script
 from pumpanalytics.store.results.records import phrase_row
 
 _TYPES: dict[str, pl.DataType] = {
-    "VARCHAR": pl.String(),
+    "TEXT": pl.String(),
     "DOUBLE": pl.Float64(),
     "INTEGER": pl.Int32(),
     "BIGINT": pl.Int64(),
     "BOOLEAN": pl.Boolean(),
     "DATE": pl.Date(),
-    "TIMESTAMP WITH TIME ZONE": pl.Datetime("us", "UTC"),
+    "TIMESTAMPTZ": pl.Datetime("us", "UTC"),
 }
 
 
@@ -113,16 +113,12 @@ def read_history(folder: Path, table: str, station_id: str) -> list[dict[str, An
 
 @cache
 def _schemas() -> dict[str, pl.Schema]:
-    with connect(None) as db:
-        create_schema(db)
-        columns = db.execute(
-            "SELECT table_name, column_name, data_type FROM duckdb_columns() "
-            "WHERE NOT internal AND schema_name = 'main' ORDER BY table_name, column_index"
-        ).fetchall()
-    schemas: defaultdict[str, pl.Schema] = defaultdict(pl.Schema)
-    for table, column, sql_type in columns:
-        schemas[table][column] = _TYPES[sql_type]
-    return dict(schemas)
+    """Read from the script itself, since opening a database for it takes longer than a station's night."""
+    script = re.sub("--.*", "", schema_script())
+    return {
+        table: pl.Schema((name, _TYPES[kind]) for name, kind in map(str.split, columns.split(",")))
+        for table, columns in sorted(re.findall(r"CREATE TABLE (\w+) \((.*?)\);", script, re.DOTALL))
+    }
 
 
 def _columns(rows: Iterable[Mapping[str, Any]]) -> dict[str, pl.Series]:

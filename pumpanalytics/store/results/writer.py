@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     import polars as pl
 
 _STATIONS_AN_INSERT = 100  # bounds the memory of a commit
-_AMONG = "station IN (SELECT unnest(from_json(?, '[\"VARCHAR\"]')))"
 _AUDIT_TRAIL = (
     """INSERT INTO settings_history SELECT station, ?, ?, settings_sha256, settings
        FROM station_settings ANTI JOIN settings_history USING (station, settings_sha256) ORDER BY station""",
@@ -95,8 +94,10 @@ class ResultsWriter:
 
     def _delete(self, table: str, station_ids: Collection[str], also: str = "true", *values: str) -> None:
         if station_ids:
-            parameters = [json.dumps(list(station_ids)), *values]
-            self._db.execute(f"DELETE FROM {table} WHERE {_AMONG} AND {also}", parameters)
+            among = ", ".join("?" * len(station_ids))
+            self._db.execute(
+                f"DELETE FROM {table} WHERE station IN ({among}) AND {also}", [*station_ids, *values]
+            )
 
     def _insert_rows(self, table: str, rows: Sequence[Mapping[str, Any]]) -> None:
         if rows:

@@ -51,8 +51,7 @@ class Term:
                 return _square(duty.mean_flow_m3h, self.seen_m3h)[:, None]
 
     def daily(self, duty: IndependentVariables) -> Floats:
-        total: Floats = (duty.bin_hours * self.per_hour(duty)).sum(axis=1)
-        return total
+        return floats(np.vecdot(duty.bin_hours, np.broadcast_to(self.per_hour(duty), duty.bin_hours.shape)))
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ class Fit:
     def predict_kwh(self, duty: IndependentVariables) -> Floats:
         return physical_kwh(self.candidate, self.coefficients, duty)
 
-    @property
+    @cached_property
     def fitted_kwh(self) -> Floats:
         return np.maximum(self.regressors @ self.coefficients, 0)
 

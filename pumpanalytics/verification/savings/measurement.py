@@ -74,7 +74,7 @@ class Measurement:
     @cached_property
     def running_parts(self) -> Mapping[str, Floats]:
         """The parts of the half-width of the saving from the first day up to each day."""
-        return self._parts(slice(None))
+        return self._parts(slice(None), slice(None))
 
     @property
     def running_half_width_kwh(self) -> Floats:
@@ -82,7 +82,7 @@ class Measurement:
 
     def half_width_kwh(self, days: slice | None = None) -> float:
         """Of the saving over a stretch of the days, or over all of them."""
-        return float(_combined(self._parts(days) if days else self.running_parts)[-1])
+        return float(_combined(self._parts(days, slice(-1, None)) if days else self.running_parts)[-1])
 
     @cached_property
     def systematic_kwh(self) -> Mapping[str, Floats]:
@@ -107,25 +107,27 @@ class Measurement:
         kwh = np.minimum(kwh, self.model_kwh)  # a rival that runs wild says no more than one that doubles
         return floats(Z_90 * np.sqrt(weight / weight.sum())[:, None] * kwh)
 
-    @property
+    @cached_property
     def _days_a_row(self) -> float:
         return float(self.fit.days.duty.span_days.mean())
 
-    def _parts(self, days: slice) -> dict[str, Floats]:
-        errors = self.fit.errors
-        of_model = self.fit.variance_of(np.cumsum(self.regressors[days], axis=0))
-        mean_kwh = np.cumsum(self.model_kwh[days]) / np.arange(1, len(of_model) + 1)
-        growth = mean_kwh * self._days_a_row / self.fit.fitted_kwh.mean()
-        of_days = (
-            running_variance(self.days.day[days], self._days_a_row) * np.maximum(growth, 1)[:, None] ** 2
-        )
+    def _parts(self, days: slice, until: slice) -> dict[str, Floats]:
+        """Of the saving from the first of the `days` up to each of those `until`."""
+
+        def total(values: Floats) -> Floats:
+            return floats(np.cumsum(values[days], axis=0)[until])
+
+        errors, of_model = self.fit.errors, self.fit.variance_of(total(self.regressors))
+        mean_kwh = total(self.model_kwh) / total(np.ones(len(self.days)))
+        growth = np.maximum(mean_kwh * self._days_a_row / self.fit.fitted_kwh.mean(), 1)
+        of_days = running_variance(self.days.day[days], self._days_a_row)[until] * growth[:, None] ** 2
         half_width_kwh = errors.half_width_kwh(of_model + of_days)
         model_share = errors.mean_variance(of_model) / errors.mean_variance(of_model + of_days)
         return {
             "baseline_model": half_width_kwh * np.sqrt(model_share),
             "reporting_days": half_width_kwh * np.sqrt(1 - model_share),
-            "model_choice": np.linalg.norm(np.cumsum(self._disagreement_kwh[:, days], axis=1), axis=0),
-            **{part: np.abs(np.cumsum(kwh[days])) for part, kwh in self.systematic_kwh.items()},
+            "model_choice": np.linalg.norm(total(self._disagreement_kwh.T), axis=1),
+            **{part: np.abs(total(kwh)) for part, kwh in self.systematic_kwh.items()},
         }
 
 

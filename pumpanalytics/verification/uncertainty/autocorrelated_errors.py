@@ -7,6 +7,7 @@ restricted likelihood, and an interval is that of the mixture.
 """
 
 from dataclasses import dataclass
+from math import isqrt
 
 import numpy as np
 
@@ -18,7 +19,7 @@ _DRIFT_SHARES = np.array([0.3, 0.6, 0.85, 1.0])
 _PRIOR_OF_NO_DRIFT = 0.35
 
 # The grid, flat. Its first point is scatter alone.
-_RHO = np.concatenate([[0], np.repeat(_CORRELATIONS, len(_DRIFT_SHARES))])
+_RHO, _OF_POINT = np.unique([0, *np.repeat(_CORRELATIONS, len(_DRIFT_SHARES))], return_inverse=True)
 _SHARE = np.concatenate([[0], np.tile(_DRIFT_SHARES, len(_CORRELATIONS))])
 _PRIOR = np.concatenate([[0], np.repeat(np.gradient(_CORRELATIONS), len(_DRIFT_SHARES))])
 _PRIOR *= (1 - _PRIOR_OF_NO_DRIFT) / _PRIOR.sum()
@@ -65,7 +66,7 @@ def fit_errors(day: Times, residual_kwh: Floats, fitted_to: Floats) -> ErrorMode
 
 def weighted_covariance(day: Times, weights: Floats) -> Floats:
     """The covariance of the sums `weights.T @ e`, as (grid point, sum, sum)."""
-    lagged = np.einsum("di,dgj->gij", weights, _carried(day, weights))
+    lagged = np.tensordot(weights, _carried(day, weights), (0, 0)).transpose(1, 0, 2)[_OF_POINT]
     return floats(weights.T @ weights + _SHARE[:, None, None] * (lagged + lagged.transpose(0, 2, 1)))
 
 
@@ -76,32 +77,40 @@ def running_variance(day: Times, days_a_row: float = 1) -> Floats:
     """
     row = (np.arange(len(day)) / days_a_row).astype(np.int64)
     starts = day[np.diff(row, prepend=-1) > 0]
-    added = 1 + 2 * _SHARE * _carried(starts, np.ones((len(starts), 1)))[:, :, 0]
+    added = 1 + 2 * _SHARE * _carried(starts, np.ones((len(starts), 1)))[:, _OF_POINT, 0]
     return floats(np.cumsum(added[row], axis=0) / days_a_row)
 
 
 def _decays(day: Times) -> Floats:
-    """The drift's correlation from each day to the next one that is given."""
-    return floats(_RHO ** np.diff(day).astype(np.float64)[:, None])
+    """The drift's correlation with the day before that is given, as (day, ρ). The first day has none."""
+    return floats(_RHO ** np.append(np.inf, np.diff(day).astype(np.float64))[:, None])
 
 
 def _carried(day: Times, values: Floats) -> Floats:
-    """`Σ ρ^(d - j) values[j]` over the days `j` before each day `d`, as (day, grid point, column)."""
-    carried = np.zeros((len(day), len(_RHO), values.shape[1]))
-    for index, decay in enumerate(_decays(day)[:, :, None]):
-        carried[index + 1] = decay * (carried[index] + values[index])
-    return carried
+    """`Σ ρ^(d - j) values[j]` over the days `j` before each day `d`, as (day, ρ, column)."""
+    decay = _decays(day)[:, :, None]
+    return _followed(decay, decay * np.roll(values, 1, axis=0)[:, None])
 
 
 def _whiten(day: Times, columns: Floats) -> tuple[Floats, Floats]:
     """A Kalman filter's standardised innovations (grid point, day, column), and log det of the covariance."""
-    drift, drift_variance = np.zeros((len(_RHO), columns.shape[1])), _SHARE
-    surprises, variances = [], []
-    for row, decay in zip(columns, np.vstack([_decays(day), _RHO]), strict=True):
-        surprises.append(row - drift)
-        variances.append(drift_variance + (1 - _SHARE))
-        gain = drift_variance / variances[-1]
-        drift = decay[:, None] * (drift + gain[:, None] * surprises[-1])
-        drift_variance = _SHARE + decay**2 * (drift_variance * (1 - gain) - _SHARE)
-    variance = np.stack(variances, axis=1)
-    return np.stack(surprises, axis=1) / np.sqrt(variance)[:, :, None], np.log(variance).sum(axis=1)
+    decay, scatter = _decays(day)[:, _OF_POINT], 1 - _SHARE
+    # The next day's variance is `ahead - behind / variance`, of this day's.
+    ahead, behind = 1 + decay**2 * (scatter - _SHARE), (decay * scatter) ** 2
+    variance = np.ones_like(decay)
+    for index in range(1, len(day)):
+        variance[index] = ahead[index] - behind[index] / variance[index - 1]
+    kept = np.roll(scatter / variance, 1, axis=0)  # of the drift that was expected, once the day is seen
+    seen = (decay * (1 - kept))[:, :, None] * np.roll(columns, 1, axis=0)[:, None]
+    surprises = columns[:, None] - _followed((decay * kept)[:, :, None], seen)
+    return (surprises / np.sqrt(variance)[:, :, None]).transpose(1, 0, 2), np.log(variance).sum(axis=0)
+
+
+def _followed(decay: Floats, added: Floats) -> Floats:
+    """`x[d] = decay[d] x[d - 1] + added[d]`, in place. It goes through blocks of days side by side."""
+    size = isqrt(len(added)) + 1
+    for index in range(1, size):
+        added[index::size] += decay[index::size] * added[index - 1 : -1 : size]
+    for first in range(size, len(added), size):
+        added[first : first + size] += np.cumprod(decay[first : first + size], axis=0) * added[first - 1]
+    return added

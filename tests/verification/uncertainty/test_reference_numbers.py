@@ -59,7 +59,7 @@ def test_the_t_table_agrees_with_scipy(dof):
 
 def covariances():
     lag = np.abs(DAYS_WITH_GAPS[:, None] - DAYS_WITH_GAPS).astype(float)
-    rho, share = drift._RHO[:, None, None], drift._SHARE[:, None, None]
+    rho, share = drift._RHO[drift._OF_POINT, None, None], drift._SHARE[:, None, None]
     return share * rho**lag + (1 - share) * np.eye(len(lag))
 
 
