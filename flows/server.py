@@ -16,7 +16,7 @@ import httpx
 from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
 
 from pumpanalytics.core.errors import WorkspaceError
-from pumpanalytics.pipeline.workers import take_input
+from pumpanalytics.pipeline.worker_process import take_input
 
 _HOST = "127.0.0.1"
 _USUAL_PORT = 4200

@@ -86,20 +86,22 @@ class Calendar:
         """For each day, its first step and the step after its last."""
         return np.column_stack([np.searchsorted(self.step_time, self.days + later) for later in (0, 1)])
 
-    @property
+    @cached_property
     def steps(self) -> Ints:
         return self.bounds[:, 1] - self.bounds[:, 0]
 
+    @cached_property
+    def _edges(self) -> Ints:
+        edges = self.bounds[self.steps > 0].ravel()
+        within: Ints = edges[edges < len(self.step_time)]
+        return within
+
     def sum(self, values: Floats | Bools) -> Floats:
         """Unknown values count as zero."""
-        is_flag, logged, sums = values.dtype == bool, self.steps > 0, np.zeros(len(self.days))
-        if is_flag and (values.all() or not values.any()):
-            return sums + self.steps * values.any()
-        if not is_flag and (unknown := np.isnan(values)).any():
-            values = np.where(unknown, 0.0, values)
-        edges = self.bounds[logged].ravel()
-        kind = np.int32 if is_flag else np.float64
-        sums[logged] = np.add.reduceat(values, edges[edges < len(values)], dtype=kind)[::2]
+        sums, kind = np.zeros(len(self.days)), np.int32 if values.dtype == bool else np.float64
+        sums[self.steps > 0] = np.add.reduceat(values, self._edges, dtype=kind)[::2]
+        if np.isnan(sums).any():
+            sums[self.steps > 0] = np.add.reduceat(np.where(np.isnan(values), 0.0, values), self._edges)[::2]
         return sums
 
     def known_sum(self, values: Floats) -> Floats:
@@ -109,7 +111,7 @@ class Calendar:
     def mean(self, values: Floats, weights: Floats | Bools) -> Floats:
         """The weighted mean of the known values; NaN on a day with none."""
         unknown = np.isnan(values)
-        total = self.sum(np.where(unknown, 0.0, weights) if unknown.any() else weights)
+        total = self.sum(weights * ~unknown if unknown.any() else weights)
         return self.sum(values * weights) / np.where(total > 0, total, np.nan)
 
     def repeat(self, daily: Floats | Bools) -> Floats:

@@ -1,5 +1,8 @@
 """Stretches of consecutive rows."""
 
+from functools import reduce
+from operator import or_
+
 import numpy as np
 
 from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times
@@ -7,8 +10,9 @@ from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times
 
 def run_bounds(*keys: Ints | Bools | Times | Floats) -> tuple[Ints, Ints]:
     """The first row of each run over which none of these arrays changes, and the row after its last."""
-    changes = np.logical_or.reduce([key[1:] != key[:-1] for key in keys])
-    edges = np.concatenate([[0], np.flatnonzero(changes) + 1, [len(keys[0])]])
+    plain = (key.view(np.int64) if key.dtype.kind == "M" else key for key in keys)  # times compare slowly
+    changes = reduce(or_, (key[1:] != key[:-1] for key in plain))
+    edges = np.concatenate([[0], changes.nonzero()[0] + 1, [len(keys[0])]])
     return (edges[:-1], edges[1:]) if len(keys[0]) else (edges[:0], edges[:0])
 
 
@@ -25,7 +29,8 @@ def runs(*keys: Ints | Bools | Times) -> list[slice]:
 def stretches(mask: Bools) -> tuple[Ints, Ints]:
     """The first row of each stretch of True, and the row after its last."""
     first, stop = run_bounds(mask)
-    return first[mask[first]], stop[mask[first]]
+    opens = int(not mask[:1].any())
+    return first[opens::2], stop[opens::2]
 
 
 def mark(length: int, first: Ints, stop: Ints) -> Bools:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pumpanalytics.physics.arrays import Floats
+from pumpanalytics.physics.arrays import Bools, Floats
 
 
 def first_known(*choices: Floats) -> Floats:
@@ -14,6 +14,11 @@ def first_known(*choices: Floats) -> Floats:
             break
         known = choice if unknown.all() else np.where(unknown, choice, known)
     return known
+
+
+def only(rows: Bools, values: Floats) -> Floats:
+    """Zero in the other rows."""
+    return values if rows.all() else np.where(rows, values, 0.0)
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:

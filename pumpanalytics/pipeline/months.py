@@ -149,7 +149,7 @@ class KeptMonths:
         )
         time = None
         for column, series in window.readings.items():
-            shared = time is not None and np.array_equal(series.time, time)
+            shared = time is not None and np.array_equal(series.time.view(np.int64), time.view(np.int64))
             facts = {name: v for name, v in vars(series).items() if not isinstance(v, np.ndarray)}
             digest.update(ascii((column, len(series.time), shared, facts)).encode())
             for array in (None if shared else series.time, series.value, series.end):

@@ -1,40 +1,22 @@
-"""Doing a run's work on every core, in threads or in processes of their own.
+"""Doing a run's work on every core, in threads or in processes of their own."""
 
-The processes are plain subprocesses, not `multiprocessing`'s: these need no `__main__` guard in a caller's
-script, end when the run is killed, and cost only their own station when one dies.
-"""
-
-import gc
 import math
 import os
 import pickle
 import queue
-import signal
-import subprocess
-import sys
-import threading
-import traceback
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any, TypeVar
+from typing import Any, TypeVar
 
 from pumpanalytics.core.errors import StationError
 from pumpanalytics.core.text import say
-from pumpanalytics.pipeline.faults import brief
 from pumpanalytics.pipeline.types import Watch, unwatched
+from pumpanalytics.pipeline.worker_process import Child, forked, may_fork, send, spawned
 
 A = TypeVar("A")
 R = TypeVar("R")
-
-_THREAD_LIMITS = ("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
-# A worker keeps the memory that it frees, for the next station. Other allocators ignore these.
-_MEMORY_REUSE = {
-    "MALLOC_TRIM_THRESHOLD_": str(256 << 20),
-    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
-    "_RJEM_MALLOC_CONF": "dirty_decay_ms:3000",
-}
 
 
 class WorkerLost(StationError):
@@ -94,18 +76,17 @@ class Workers:
 
 
 class _Process:
-    """Starts when it is first needed, and again after it has died."""
+    """Starts at once if it can be forked, or else when it is first needed. It starts again if it has died."""
 
     def __init__(self, threads: int) -> None:
         self._threads = threads
-        self._child: subprocess.Popen[bytes] | None = None
+        self._child: Child | None = forked(threads) if may_fork() else None
 
     def call(self, function: Callable[[A, Watch], R], argument: A, watch: Watch) -> R:
-        child = self._child = self._child or self._start()
-        assert child.stdin and child.stdout
+        child = self._child = self._child or spawned(self._threads)
         try:
             with suppress(OSError):  # its death shows when the answer is read
-                _send(child.stdin, (function, argument))
+                send(child.calls, (function, argument))
             kind, value = _receive(child)
             while kind == "stage":
                 with suppress(_StageFailed):
@@ -122,34 +103,24 @@ class _Process:
     def stop(self) -> None:
         child, self._child = self._child, None
         if child:
-            child.kill()
-            with suppress(OSError), child:
+            child.end()
+            with suppress(OSError), child.answers, child.calls:
                 pass
-
-    def _start(self) -> "subprocess.Popen[bytes]":
-        limits = dict.fromkeys(_THREAD_LIMITS, "1") | {"POLARS_MAX_THREADS": str(self._threads)}
-        return subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | limits | _MEMORY_REUSE | {"PYTHONPATH": os.pathsep.join(sys.path)},
-        )
 
 
 class _StageFailed(StationError):
     """Shows a watcher that a stage raised. The worker itself deals with the exception."""
 
 
-def _await_stage(child: "subprocess.Popen[bytes]") -> None:
+def _await_stage(child: Child) -> None:
     _, fault = _receive(child)
     if fault:
         raise _StageFailed(fault)
 
 
-def _receive(child: "subprocess.Popen[bytes]") -> tuple[str, Any]:
-    assert child.stdout
+def _receive(child: Child) -> tuple[str, Any]:
     try:
-        kind, value = pickle.load(child.stdout)
+        kind, value = pickle.load(child.answers)
     except (EOFError, OSError, ValueError, pickle.UnpicklingError):
         raise WorkerLost(
             say(
@@ -158,58 +129,3 @@ def _receive(child: "subprocess.Popen[bytes]") -> tuple[str, Any]:
             )
         ) from None
     return kind, value
-
-
-def _send(pipe: IO[bytes], message: object) -> None:
-    pipe.write(pickle.dumps(message))
-    pipe.flush()
-
-
-def take_input() -> IO[bytes]:
-    """The pipe from the parent, with an empty standard input left in its place.
-
-    OpenBLAS looks at standard input as it loads. On Windows that waits for as long as another thread is
-    reading from it (numpy issue 24290).
-    """
-    pipe = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
-    with Path(os.devnull).open("rb") as nothing:
-        os.dup2(nothing.fileno(), sys.stdin.fileno())
-    return pipe
-
-
-def serve() -> None:
-    """A worker process: answers calls until the run that started it ends, however it ends."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(50_000)
-    asked, answers = take_input(), os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not spoil an answer
-    calls: queue.SimpleQueue[tuple[Callable[..., object], object]] = queue.SimpleQueue()
-
-    def listen() -> None:
-        try:
-            while True:
-                calls.put(pickle.load(asked))
-        finally:
-            os._exit(0)
-
-    def watch(stage: str, work: Callable[[], R], /) -> R:
-        _send(answers, ("stage", stage))
-        fault = None
-        try:
-            return work()
-        except BaseException as error:
-            fault = brief(error)
-            raise
-        finally:
-            _send(answers, ("ended", fault))
-
-    threading.Thread(target=listen, daemon=True).start()
-    while True:
-        function, argument = calls.get()
-        try:
-            _send(answers, ("returned", function(argument, watch)))
-        except BrokenPipeError:
-            os._exit(0)
-        except Exception as error:
-            error.add_note("".join(traceback.format_tb(error.__traceback__)))
-            _send(answers, ("raised", error))

@@ -55,6 +55,7 @@ class StationResults:
     def __init__(self, fleet: FleetResults, station_id: str) -> None:
         self._fleet = fleet
         self._rows: dict[str, list[Row]] = {}
+        self._groups: dict[tuple[str, ...], dict[tuple[Any, ...], pl.DataFrame]] = {}
         status, self.settings, study = (
             next(iter(fleet.stored_rows(table, station_id)), {})
             for table in ("stations", "station_settings", "drive_studies")
@@ -81,9 +82,11 @@ class StationResults:
     def frame(self, table: str, **where: object) -> pl.DataFrame:
         """A long table as it is stored."""
         frame = self._fleet.stored_frame(table, self.id)
-        for key, value in where.items():
-            frame = frame.filter(frame[key].eq_missing(str(value) if isinstance(value, str) else value))
-        return frame
+        if not where:
+            return frame
+        if (grouping := (table, *where)) not in self._groups:
+            self._groups[grouping] = frame.partition_by(*where, as_dict=True)
+        return self._groups[grouping].get(tuple(where.values()), frame.head(0))
 
     def restore(self, value: Any) -> Any:
         """A stored sentence as a `Text`, a moment as wall-clock time, and anything else as it is."""

@@ -130,8 +130,8 @@ class Signals:
     @cached_property
     def follows_previous(self) -> Bools:
         """Whether each step starts where the one before it ends."""
-        step = np.timedelta64(round(self.step_s * 1e6), "us")
-        follows: Bools = np.diff(self.time, prepend=self.time[:1]) == step
+        time = self.time.view(np.int64)
+        follows: Bools = np.diff(time, prepend=time[:1]) == round(self.step_s * 1e6)
         return follows
 
     def moment(self, index: int) -> datetime:

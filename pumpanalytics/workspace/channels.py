@@ -113,7 +113,7 @@ class Channels(Table):
     """Whether the pump runs, as numbers or words."""
 
     def by_role(self) -> dict[str, Channel]:
-        return {role: channel for role, channel in self if channel is not None}
+        return {role: channel for role, channel in vars(self).items() if channel is not None}
 
     def unit_of(self, role: str) -> Unit:
         """The unit of a mapped channel other than `running`."""

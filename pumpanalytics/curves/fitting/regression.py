@@ -30,6 +30,8 @@ _MOST_COUNTED = 100_000  # keys within this range are counted, which is quicker 
 def group_medians(values: Floats, group: Ints) -> Floats:
     """The median of each group; groups are numbered from 0 with none empty."""
     counts = np.bincount(group)
+    if len(counts) == 1:
+        return floats(np.median(values, keepdims=True))
     starts = np.cumsum(counts) - counts
     ordered = np.sort(group + np.arctan(values) / 4)  # one sort, by group and then by value
     middles = ordered[starts + np.array([counts - 1, counts]) // 2] - np.arange(len(counts))

@@ -11,6 +11,7 @@ from dataclasses import replace
 from datetime import date, datetime
 from typing import Any, TypeAlias
 
+from pumpanalytics.core.calendar import DAY_S
 from pumpanalytics.core.text import say
 from pumpanalytics.reporting.document.charts import INK, Band, BarRow, Bars, Chart, Line, Plot, Points, Series
 from pumpanalytics.reporting.document.measures import Measure
@@ -228,7 +229,6 @@ def _shown(values: Sequence[Any], measure: Measure, locale: ReportLocale) -> lis
 
 
 def _milliseconds(time: date) -> int:
-    moment = (
-        time.replace(tzinfo=None) if isinstance(time, datetime) else datetime(time.year, time.month, time.day)
-    )
-    return round((moment - _EPOCH).total_seconds() * 1000)
+    if isinstance(time, datetime):
+        return round((time.replace(tzinfo=None) - _EPOCH).total_seconds() * 1000)
+    return (time.toordinal() - _EPOCH.toordinal()) * DAY_S * 1000

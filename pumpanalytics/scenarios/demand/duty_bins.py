@@ -89,8 +89,9 @@ def band(values: Floats, count: int, least_width: float = 1e-9) -> Ints:
     """Which of `count` equal bands each value lies in. Rare extremes join the outer bands."""
     if not len(values) or not values.strides[0]:
         return np.zeros(len(values), dtype=np.int64)
-    sample = np.sort(values[:: 1 + len(values) // 5000])
-    low, high = sample[len(sample) // 1000], sample[-1 - len(sample) // 1000]
+    sample = values[:: 1 + len(values) // 5000]
+    ranks = [len(sample) // 1000, -1 - len(sample) // 1000]
+    low, high = np.partition(sample, ranks)[ranks]
     scaled = values - low
     scaled /= max((high - low) / max(count - 1, 1), least_width)
     return np.asarray(np.clip(scaled, 0, count - 1, out=scaled), dtype=np.int64)

@@ -90,7 +90,8 @@ def usual_step_us(time: Ints, end: Ints, share: float = _MOST) -> int:
     spans = np.sort(end[rows] - time[rows])
     elapsed = spans.cumsum()
     step = spans[np.searchsorted(elapsed, share * elapsed[-1])]
-    step = np.median(spans[(spans > step / _LATE) & (spans < step * _LATE)])  # the middle of any jitter
+    near = spans[(spans > step / _LATE) & (spans < step * _LATE)]
+    step = (near[(len(near) - 1) // 2] + near[len(near) // 2]) / 2  # the middle of any jitter
     nearest = ROUND_STEPS_US[np.abs(ROUND_STEPS_US - step).argmin()]
     return int(nearest if abs(nearest - step) < 0.05 * step else step)
 

@@ -16,6 +16,8 @@ _S = TypeVar("_S", Signals, PumpSignals)
 
 def picked(signals: Signals, steps: slice | Ints | Bools) -> Signals:
     """A copy, so that the rest can be freed. A signal with one value throughout takes no memory."""
+    if isinstance(steps, np.ndarray) and steps.dtype == bool:
+        steps = np.flatnonzero(steps)  # once, and not for each signal
     count = len(signals.time[steps])
     nothing: dict[np.dtype[Any], Array] = {}
 

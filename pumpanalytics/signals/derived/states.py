@@ -298,8 +298,9 @@ def _speed(logged: Floats, running: Floats, has_drive: Bools) -> Floats:
     speed = np.where(running > 0, 1.0, running)
     if has_drive.any():
         driven = has_drive & (running > 0)
+        np.copyto(speed, logged, where=driven)
         # A step's mean speed includes the time that the pump stood still.
-        shown, share = logged[driven], running[driven]
-        shown = np.where(shown < 1.05 * share, shown / share, shown)
-        speed[driven] = np.where(shown > _NO_SPEED, shown, np.nan)
+        part = np.flatnonzero(driven & (running != 1))
+        speed[part] /= np.where(speed[part] < 1.05 * running[part], running[part], 1)
+        speed[driven & (speed <= _NO_SPEED)] = np.nan
     return speed

@@ -41,8 +41,9 @@ def sudden_changes(signals: Iterable[Floats], among: Bools, grid: Grid) -> Bools
         if values is not grid.unknown:
             running = values if everywhere else values[among]
             if len(running) > _TEST_POINTS:
-                limit = max(_SUDDEN_SHARE * full_scale(running), _SUDDEN_JITTERS * jitter(running))
                 change = np.diff(values)
-                jumps[1:] |= pairs & (np.abs(change, out=change) > limit)
+                large = pairs & (np.abs(change, out=change) > _SUDDEN_SHARE * full_scale(running))
+                if large.any():
+                    jumps[1:] |= large & (change > _SUDDEN_JITTERS * jitter(running))
     margin = grid.steps_in(_SETTLING_S)
     return widen(jumps, max(margin // 2, 1), margin - 1)

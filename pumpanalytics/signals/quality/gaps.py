@@ -58,7 +58,7 @@ def wanted_steps(column: Column, columns: Columns, assembly: Assembly) -> Bools 
     pumps = [pump for pump in columns.station.pumps if column.trace.pump in (pump.id, None)]
     early = (state.drive_undeclared and state.has_drive[0] for state in states)
     if retrofit and not any(pump.drive for pump in pumps) and not any(early):
-        wanted &= assembly.signals.local_time >= np.datetime64(retrofit.reporting.first)
+        wanted &= columns.grid.local_time >= np.datetime64(retrofit.reporting.first, "us").astype(np.int64)
     return wanted
 
 

@@ -33,7 +33,7 @@ def check_ranges(log: Inspection) -> Iterator[Flag]:
 def _possible(trace: Trace, limits: RangeThresholds) -> tuple[float, float]:
     if trace.role == "speed":
         return limits.lowest_speed, limits.highest_speed
-    if trace.role in ("flow", "power", "current"):
+    if trace.role in ("flow", "power", "current") and (trace.value < 0).any():
         size = full_scale(np.abs(trace.value[sample_rows(len(trace.value))]))
         return -max(limits.reverse * size, limits.reverse_noises * trace.jitter, limits.least_reverse), np.inf
     return (limits.lowest_pressure_m if trace.role in PRESSURES else -np.inf), np.inf

@@ -70,8 +70,10 @@ def _spikes(
 def _excursions(trace: Trace, limits: SpikeThresholds) -> tuple[Ints, Ints]:
     """The rows after which the reading jumps away, and those after which it soon jumps back."""
     value, change = trace.value, np.diff(trace.value)
-    least = max(limits.jump * _span(trace), limits.jump_noises * trace.jitter)
-    jumps = np.flatnonzero(np.abs(change) > least)
+    jumps = np.flatnonzero(np.abs(change) > limits.jump * _span(trace))
+    if len(jumps) > 1:
+        least = max(limits.jump * _span(trace), limits.jump_noises * trace.jitter)
+        jumps = jumps[np.abs(change[jumps]) > least]
     if len(jumps) > 1:
         jumps = jumps[np.abs(change[jumps]) > limits.jump_digits * min(resolution(value), least)]
     away, back = jumps[:-1], jumps[1:]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any, Self
 
 import numpy as np
@@ -9,7 +10,7 @@ import polars as pl
 
 from pumpanalytics.core.calendar import HOUR_US, YEAR_H, Calendar, day_hours, moment, within
 from pumpanalytics.core.outputs import Rows
-from pumpanalytics.core.unknowns import ratio
+from pumpanalytics.core.unknowns import only, ratio
 from pumpanalytics.economics.billing import Billing
 from pumpanalytics.physics.arrays import Bools, Floats, Times
 from pumpanalytics.physics.hydraulics import hydraulic_kw
@@ -112,7 +113,7 @@ def _daily_sums(signals: Signals, station: Station, grid: Grid, meters: list[boo
     has_flow, has_power = ~np.isnan(flow), ~np.isnan(power)
     logged = [known for known, metered in zip((has_flow, has_power), meters, strict=True) if metered]
     running = np.logical_or.reduce([pump.running > 0 for pump in signals.pumps])
-    share = np.fmax.reduce([pump.running for pump in signals.pumps])
+    share = reduce(np.fmax, [pump.running for pump in signals.pumps])
     unclear = np.logical_or.reduce([np.isnan(pump.running) for pump in signals.pumps]) & ~running
     if len(signals.pumps) > 1:  # no pump's own state is logged, but the station's flow shows that one ran
         share = np.where(unclear, np.where(flow > 0, 1.0, np.nan), share)
@@ -124,7 +125,7 @@ def _daily_sums(signals: Signals, station: Station, grid: Grid, meters: list[boo
         return calendar.sum(steps) * grid.step_h
 
     def over(steps: Bools, rate: Floats) -> Floats:
-        return calendar.sum(np.where(steps, rate, 0.0)) * grid.step_h
+        return calendar.sum(only(steps, rate)) * grid.step_h
 
     return {
         "usable_h": hours(np.logical_and.reduce(logged) if logged else has_flow),
@@ -167,7 +168,7 @@ def _wire_to_water(
     """Hydraulic and electric power in the running steps that have both, and zero in the others."""
     lifted = hydraulic_kw(flow, head, station.system.density_kg_m3)
     counts = running & ~np.isnan(lifted) & (power > 0)
-    return np.where(counts, lifted, 0.0), np.where(counts, power, 0.0)
+    return only(counts, lifted), only(counts, power)
 
 
 def _pump_daily(
@@ -188,8 +189,8 @@ def _pump_daily(
         energy = _own_total(pump.power_kw, signals.power_kw, grid)
         powers = _wire_to_water(pump.flow_m3h, pump.head_m, pump.power_kw, on, station)
         lifted, lifting = map(calendar.sum, powers)
-    weight = np.where(pump.speed > 0, pump.running, 0.0)
-    mean_speed = ratio(calendar.sum(weight * np.fmax(pump.speed, 0)), calendar.sum(weight))
+    weight = only(pump.speed > 0, pump.running)
+    mean_speed = ratio(calendar.sum(weight * pump.speed), calendar.sum(weight))
     return {
         "run_hours": run_hours,
         "starts": np.where(np.isnan(run_hours), np.nan, calendar.sum(starts)),

@@ -84,7 +84,8 @@ class _Loader:
         readings: dict[str, Series] = {}
         for label, wanted in wanted_series(self._columns.station).items():
             if (series := self.total(label, wanted)) and (len(series.time) or label in self._earlier.series):
-                twins = (other.time for other in readings.values() if np.array_equal(other.time, series.time))
+                own, times = series.time.view(np.int64), (other.time for other in readings.values())
+                twins = (time for time in times if np.array_equal(time.view(np.int64), own))
                 readings[label] = replace(series, time=next(twins, series.time))
         self.notes.overlaps = [
             *(each for each in self._earlier.overlaps if each.last < self._since_us),

@@ -135,8 +135,8 @@ def _cell(value: Any) -> Any:
 
 
 def _cast(column: pl.Series, dtype: pl.DataType) -> pl.Series:
-    if column.dtype.is_float() and np.isnan(column.to_numpy()).sum() > column.null_count():
-        column = column.fill_nan(None)
+    if column.dtype.is_float() and np.isnan(values := column.to_numpy()).sum() > column.null_count():
+        column = pl.Series(column.name, values, nan_to_null=True)
     if column.dtype == dtype:
         return column
     return (column.round() if column.dtype.is_float() and dtype.is_integer() else column).cast(dtype)

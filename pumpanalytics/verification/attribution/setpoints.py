@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Literal
 
 import numpy as np
@@ -52,7 +53,7 @@ def controlled_values(
             return reading_m / _m_per_kpa(station)
         case "speed", _:
             speeds = (signals.pump(pump_id).speed for pump_id in driven)
-            return floats(np.fmax.reduce([np.where(speed > 0, speed, np.nan) for speed in speeds]))
+            return floats(reduce(np.fmax, [np.where(speed > 0, speed, np.nan) for speed in speeds]))
     return np.broadcast_to(np.nan, len(signals))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
 from typing import Literal
 
 import numpy as np
@@ -107,7 +108,7 @@ def displaced_gravity_flow(retrofit: Retrofit, baseline: CleanLog, measurement: 
 
 
 def _may_pass_by_gravity(baseline: Signals, least_m3h: float) -> bool:
-    running = np.fmax.reduce([pump.running for pump in baseline.pumps])
+    running = reduce(np.fmax, [pump.running for pump in baseline.pumps])
     idle, least_m = running == 0, _NO_LIFT * quantile(baseline.head_m[running == 1], 0.5)
     metered = quantile(baseline.flow_m3h[idle], 0.9) > least_m3h
     # A gauge before the check valve also shows no head at rest, so a known lift overrules it.

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import reduce
 from typing import Self
 
 import numpy as np
@@ -38,10 +39,11 @@ class Stints:
     def of(cls, signals: Signals, values: Mapping[str, Floats]) -> Self:
         on = np.array([pump.running > 0 for pump in signals.pumps])
         steady = np.logical_or.reduce([pump.steady for pump in signals.pumps])
-        running = np.maximum.reduce([pump.running for pump in signals.pumps])
+        running = reduce(np.maximum, [pump.running for pump in signals.pumps])
         means = [running, signals.flow_m3h, signals.head_m, *values.values()]
         hour = signals.time.view(np.int64) // HOUR_US
-        keys = [*np.packbits([*on, steady, *map(np.isnan, means)], axis=0), hour, signals.day]
+        flags = [*on, steady, *map(np.isnan, means)]
+        keys = [*(flag for flag in flags if flag.any() and not flag.all()), hour, signals.day.view(np.int64)]
         # Runs of like steps are summed first, since there are far fewer of those to sort.
         start, stop = run_bounds(*keys)
         order = np.lexsort([key[start] for key in keys])

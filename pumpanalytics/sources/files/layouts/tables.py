@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import cast
 
+import numpy as np
 import polars as pl
 
 from pumpanalytics.core.errors import LogError
@@ -247,7 +248,7 @@ def _zone_in(heading: Heading) -> str | None:
 
 
 def _has_no_number(values: pl.Series) -> bool:
-    return not values.head(10).is_finite().any() and not values.is_finite().any()
+    return not np.isfinite(values.to_numpy()).any()
 
 
 def _usual_units(

@@ -60,15 +60,15 @@ def counts_time(number: float) -> bool:
 
 def _first(cells: pl.Series) -> str:
     """The first cell with a digit."""
-    for some in (cells.head(50), cells):
-        if len(found := some.filter(some.str.contains(r"\d"))):
-            return str(found[0]).strip()
-    return ""
+    if len(cells) and re.search(r"\d", first := cells[0] or ""):
+        return str(first).strip()
+    found = cells.filter(cells.str.contains(r"\d"))
+    return str(found[0]).strip() if len(found) else ""
 
 
 def _without_range(cells: pl.Series) -> pl.Series:
     """The start of an interval like 14:00-14:15. An offset like 14:00-05:00 does not change in every row."""
-    some = [cell.strip() for cell in cells.head(200).drop_nulls().unique()]
+    some = [cell.strip() for cell in cells.head(200).to_list() if cell]
     ends = {cell[match.end(1) :] for cell in some if (match := re.match(RANGE_END, cell))}
     ranged = len(ends) > 2 or any(not end.startswith("-") for end in ends)
     return cells.str.strip_chars().str.replace(RANGE_END, "${1}") if ranged else cells
