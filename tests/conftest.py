@@ -99,3 +99,9 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def a_part_a_month(monkeypatch):
+    """A coarse log is then summarised month by month, as a log of minutes is."""
+    monkeypatch.setattr("pumpanalytics.signals.cleaned.log._STEPS_A_PART", 1)

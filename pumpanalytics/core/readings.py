@@ -1,10 +1,10 @@
 """What the reading store hands to `signals`: each mapped column on its own clock, in its logged unit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, replace
+from typing import Self, TypeAlias
 
-from pumpanalytics.physics.arrays import Floats, Times
+from pumpanalytics.physics.arrays import Floats, Ints, Times
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,10 @@ class Series:
     end: Times | None = None
     missing_is_stopped: bool = False  # its logger writes only while the pump runs
     linear: bool = False  # held, and a straight line leads from each reading to the next
+
+    def take(self, rows: slice | Ints) -> Self:
+        end = None if self.end is None else self.end[rows]
+        return replace(self, time=self.time[rows], value=self.value[rows], end=end)
 
 
 # Keyed by `column` exactly as the station file spells it. A column found in no log is absent.

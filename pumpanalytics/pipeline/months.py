@@ -4,19 +4,17 @@ A month is kept under a hash of the readings that it was judged by, so it can be
 happened to the files. A ledger says which months lie before every new import, and need not even be read.
 """
 
-import hashlib
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
-from itertools import takewhile
 
 import numpy as np
 
 from pumpanalytics.core.calendar import moment
 from pumpanalytics.core.outputs import StageOutput
 from pumpanalytics.core.readings import Readings
+from pumpanalytics.pipeline.ledger import ClosedMonth, Ledger, month_digests, window_key
 from pumpanalytics.pipeline.plan import key_of
 from pumpanalytics.pipeline.types import Job
 from pumpanalytics.signals.months.cleaning import Month, clean_month
@@ -26,25 +24,11 @@ from pumpanalytics.signals.types import Signals
 from pumpanalytics.store.cache import Cache
 from pumpanalytics.store.kept_results import KeptResults
 from pumpanalytics.store.readings.intake import load_all, open_columns
-from pumpanalytics.store.readings.loading import Load, Loaded, load_recent
+from pumpanalytics.store.readings.loading import Load, load_recent
 from pumpanalytics.store.readings.stored_columns import StoredColumns
 from pumpanalytics.workspace import Station
 
 _NO_PART_IN_CLEANING = ("name", "scenarios", "stale_after", "tariff")  # keys of the station file
-
-
-@dataclass(frozen=True)
-class ClosedMonth:
-    key: str
-    end_us: int
-    reach_us: int  # see `Window`
-
-
-@dataclass(frozen=True)
-class Ledger:
-    loaded: Loaded
-    months: Sequence[ClosedMonth]
-    last_reading: datetime | None
 
 
 class KeptMonths:
@@ -68,7 +52,7 @@ class KeptMonths:
 
     def read(self) -> tuple[Load, StageOutput]:
         ledger = self._cache.get(self._key, Ledger)
-        load = (self._read_recent(self._columns, ledger) if ledger else None) or load_all(self._columns)
+        load = (self._read_recent(ledger) if ledger else None) or load_all(self._columns)
         self.last_reading = _last_reading(load.readings, self._job.started) or self.last_reading
         return load, load.output
 
@@ -81,7 +65,8 @@ class KeptMonths:
             months.append(self._closed(window) if window.closed else clean_month(self._station, window))
             precedent = months[-1].precedent
         if self.closed:
-            self._cache.put(self._key, Ledger(load.loaded, self.closed, self.last_reading))
+            digests = month_digests(load.readings, whole := self._whole(load), self.closed)
+            self._cache.put(self._key, Ledger(load.loaded, self.closed, self.last_reading, whole, digests))
         return months
 
     def steps(self, name: str) -> Signals:
@@ -118,44 +103,37 @@ class KeptMonths:
         self._cache.put(name, self._steps[name])
         return replace(month, steps=replace(month.steps, source=name))
 
-    def _read_recent(self, columns: StoredColumns, ledger: Ledger) -> Load | None:
+    def _read_recent(self, ledger: Ledger) -> Load | None:
         """The last untouched month is read again as well, to prove that this part joins the rest."""
-        if (changed_us := columns.changed_since(ledger.loaded.tables)) is None:
+        if (changed_us := self._columns.changed_since(ledger.loaded.tables)) is None:
             return None
-        untouched = list(takewhile(lambda month: month.reach_us <= changed_us, ledger.months))
+        untouched = ledger.untouched(changed_us)
         months = [month for each in untouched if (month := self._results.get(each.key, Month))]
         if len(months) < max(len(untouched), 2) or (precedent := months[-2].precedent) is None:
             return None
-        load = load_recent(columns, ledger.loaded, precedent.since_us)
-        if (
-            load is None
-            or self._key_of(next_window(self._station, load.readings, precedent)) != untouched[-1].key
-        ):
+        load = load_recent(self._columns, ledger.loaded, precedent.since_us, ledger.whole)
+        if load is None or self._whole(load) != ledger.whole:
             return None
-        if slow_counters(self._station, load.readings):  # which are judged by all their readings
+        joins = (
+            window_key(self._key, next_window(self._station, load.readings, precedent)) == untouched[-1].key
+        )
+        unmoved = month_digests(load.readings, ledger.whole, untouched) == ledger.digests[: len(untouched)]
+        same_counters = first_precedent(self._station, load.readings).no_counters == precedent.no_counters
+        if not (joins and unmoved and same_counters):
             return None
         self._months, self.closed, self.last_reading = months, untouched, ledger.last_reading
         return load
 
+    def _whole(self, load: Load) -> list[str]:
+        """A slow counter is judged by all its readings."""
+        logged = {label: series for label, series in load.readings.items() if len(series.time)}
+        return sorted({*load.loaded.entangled, *slow_counters(self._station, logged)})
+
     def _closed(self, window: Window) -> Month:
-        self.closed.append(ClosedMonth(key := self._key_of(window), window.end_us, window.reach_us))
+        self.closed.append(ClosedMonth(key := window_key(self._key, window), window.end_us, window.reach_us))
         if (month := self._results.get(key, Month)) is None:
             self._results.put(key, month := self._cleaned(key, window))
         return month
-
-    def _key_of(self, window: Window) -> str:
-        digest = hashlib.sha256(
-            key_of(self._key, replace(window.precedent, standing={}), window.end_us).encode()
-        )
-        time = None
-        for column, series in window.readings.items():
-            shared = time is not None and np.array_equal(series.time.view(np.int64), time.view(np.int64))
-            facts = {name: v for name, v in vars(series).items() if not isinstance(v, np.ndarray)}
-            digest.update(ascii((column, len(series.time), shared, facts)).encode())
-            for array in (None if shared else series.time, series.value, series.end):
-                digest.update(b"" if array is None else np.ascontiguousarray(array).view(np.uint8).data)
-            time = series.time
-        return digest.hexdigest()
 
 
 def _last_reading(readings: Readings, now: datetime) -> datetime | None:

@@ -148,6 +148,8 @@ class Signals:
 
     def with_traits_of(self, other: Self) -> Self:
         """These steps, with all that is said of the other's log as a whole."""
+        if [_traits(self), *map(_traits, self.pumps)] == [_traits(other), *map(_traits, other.pumps)]:
+            return self  # with what it has worked out already
         pumps = tuple(replace(b, **arrays_of(a)) for a, b in zip(self.pumps, other.pumps, strict=True))
         return replace(other, **arrays_of(self), pumps=pumps, variables=self.variables)
 
@@ -158,6 +160,11 @@ _T = TypeVar("_T", bound="Signals | PumpSignals")
 def arrays_of(signals: Signals | PumpSignals) -> dict[str, Any]:
     values = ((name, getattr(signals, name)) for name in signals.__dataclass_fields__)
     return {name: value for name, value in values if isinstance(value, np.ndarray)}
+
+
+def _traits(signals: Signals | PumpSignals) -> list[object]:
+    values = (getattr(signals, name) for name in signals.__dataclass_fields__)
+    return [value for value in values if isinstance(value, str | int | float)]
 
 
 def _take(signals: _T, rows: Rows) -> _T:

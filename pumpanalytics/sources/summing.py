@@ -45,7 +45,7 @@ def summed(parts: Sequence[Series], kind: Kind) -> Series:
     [1.0, 2.0, 1.0]
     """
     first = parts[0]
-    if all(np.array_equal(part.time, first.time) for part in parts[1:]):
+    if in_step(parts):
         return replace(first, value=sum((part.value for part in parts[1:]), first.value))
     if kind == "counter" or all(part.hold_s is not None for part in parts):
         time = np.unique(np.concatenate([part.time for part in parts]))
@@ -68,6 +68,11 @@ def summed(parts: Sequence[Series], kind: Kind) -> Series:
     return replace(
         first, time=start.view("datetime64[us]"), value=np.sum(shares, axis=0), end=ends, hold_s=None
     )
+
+
+def in_step(parts: Sequence[Series]) -> bool:
+    """Whether all have their rows at the same times."""
+    return all(np.array_equal(part.time.view(np.int64), parts[0].time.view(np.int64)) for part in parts[1:])
 
 
 def lacking(parts: Sequence[Series], total: Series) -> Bools:
@@ -125,4 +130,7 @@ def _over(start: Ints, end: Ints, own_start: Ints, own_end: Ints, value: Floats,
     known = np.where(unknown, 0, value)
     share = within(known) if kind == "amount" else within(known * lengths) / (end - start)
     # Clocks that differ by a moment must not spoil the neighbouring interval too.
-    return np.where(within(unknown * lengths.astype(float)) > 0.01 * (end - start), np.nan, share)
+    share = np.where(within(unknown * lengths.astype(float)) > 0.01 * (end - start), np.nan, share)
+    # A reading of just that interval stays to the last digit, or one later blank would move all earlier sums.
+    row = np.searchsorted(own_start, start).clip(max=len(value) - 1)
+    return np.where((own_start[row] == start) & (own_end[row] == end), value[row], share)

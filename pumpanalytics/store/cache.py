@@ -6,6 +6,7 @@ one that cannot be written is not kept. So the folder may be deleted at any time
 
 import io
 import pickle
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import is_dataclass
@@ -21,7 +22,7 @@ T = TypeVar("T")
 _WORD = 8  # bytes: each part of a file is padded to whole words, so that arrays are aligned where they lie
 _LARGE = 4096  # bytes: such an array is not copied when it is read
 _PLAIN = {
-    "numpy": {"dtype", "ndarray", "scalar", "_reconstruct", "_frombuffer"},
+    "numpy": {"dtype", "scalar"},
     "datetime": {"date", "datetime", "time", "timedelta", "timezone"},
     "array": {"array", "_array_reconstructor"},
     "builtins": {"slice"},
@@ -68,15 +69,9 @@ class Cache:
 
 def _packed(value: object) -> list[NDArray[np.uint64]]:
     """A checksum, the number of parts, their sizes, and the parts: the pickle, and then its large arrays."""
-    stream, large = io.BytesIO(), []
-
-    def inline(buffer: pickle.PickleBuffer) -> bool:
-        if buffer.raw().nbytes >= _LARGE:
-            large.append(buffer.raw())
-        return buffer.raw().nbytes < _LARGE
-
-    _Packer(stream, protocol=5, buffer_callback=inline).dump(value)
-    raw = [np.frombuffer(part, np.uint8) for part in (stream.getbuffer(), *large)]
+    stream, large = io.BytesIO(), list[pickle.PickleBuffer]()
+    _Packer(stream, protocol=5, buffer_callback=large.append).dump(value)
+    raw = [np.frombuffer(part, np.uint8) for part in (stream.getbuffer(), *(each.raw() for each in large))]
     padded = [np.append(p, np.zeros(-len(p) % _WORD, np.uint8)) if len(p) % _WORD else p for p in raw]
     words = [np.array([len(raw), *map(len, raw)], np.uint64), *(part.view(np.uint64) for part in padded)]
     return [np.array([part.sum() for part in words]).sum(keepdims=True), *words]
@@ -94,12 +89,17 @@ def _unpacked(words: NDArray[np.uint64]) -> Any:
     return _Unpacker(io.BytesIO(parts[0]), buffers=parts[1:]).load()
 
 
-def _constant(value: Any, length: int) -> NDArray[Any]:
-    return np.broadcast_to(value, length)
+def _array(content: bytes, kind: str, shape: tuple[int, ...]) -> NDArray[Any]:
+    return np.frombuffer(content, kind).reshape(shape)  # which builds no object
+
+
+def _constant(content: bytes, kind: str, shape: tuple[int]) -> NDArray[Any]:
+    return np.ndarray(shape, kind, np.frombuffer(content, kind).view(np.uint8), 0, (0,))
 
 
 def _ticking(origins: NDArray[np.int64], counts: NDArray[np.int64], step: int, kind: str) -> NDArray[Any]:
-    return (np.repeat(origins, counts) + np.arange(0, counts.sum() * step, step)).view(kind)
+    times: NDArray[Any] = (np.repeat(origins, counts) + np.arange(counts.sum()) * step).view(kind)
+    return times
 
 
 class _Packer(pickle.Pickler):
@@ -108,21 +108,19 @@ class _Packer(pickle.Pickler):
     def reducer_override(self, obj: Any) -> Any:
         if isinstance(obj, ZoneInfo):
             return ZoneInfo, (obj.key,)
-        if not isinstance(obj, np.ndarray) or obj.ndim != 1 or len(obj) < 2:
+        if not isinstance(obj, np.ndarray):
             return NotImplemented
-        if not obj.strides[0]:
-            return _constant, (obj[0], len(obj))
-        if obj.dtype.kind == "M" and obj.nbytes >= _LARGE and obj[1] > obj[0]:
+        kind = sys.intern(obj.dtype.str)
+        if obj.ndim == 1 and len(obj) > 1 and not obj.strides[0]:
+            return _constant, (obj[:1].tobytes(), kind, obj.shape)
+        if obj.dtype.kind == "M" and obj.ndim == 1 and obj.nbytes >= _LARGE:
             time = obj.view(np.int64)
             step = int(time[1] - time[0])
             firsts = np.append(0, np.flatnonzero(np.diff(time) != step) + 1)
-            return _ticking, (
-                time[firsts] - firsts * step,
-                np.diff(firsts, append=len(time)),
-                step,
-                obj.dtype.str,
-            )
-        return NotImplemented
+            if 2 * len(firsts) < len(time):
+                return _ticking, (time[firsts] - firsts * step, np.diff(firsts, append=len(time)), step, kind)
+        content = obj.ravel().view(np.uint8).data
+        return _array, ((bytearray if obj.nbytes < _LARGE else pickle.PickleBuffer)(content), kind, obj.shape)
 
 
 class _Unpacker(pickle.Unpickler):
@@ -130,7 +128,9 @@ class _Unpacker(pickle.Unpickler):
 
     def find_class(self, module: str, name: str) -> Any:
         package = module.partition(".")[0]
-        if name in _PLAIN.get(package, ()) or (module == __name__ and name in ("_constant", "_ticking")):
+        if name in _PLAIN.get(package, ()) or (
+            module == __name__ and name in ("_array", "_constant", "_ticking")
+        ):
             return super().find_class(module, name)
         if package == "pumpanalytics" and "__main__" not in module and "." not in name:
             found = super().find_class(module, name)

@@ -15,6 +15,11 @@ from tests.support import CHANNELS, write_station
 
 FIRST_DAY = date(2025, 1, 6)
 TARIFF = '[tariff]\ncurrency = "EUR"\nprice_per_kwh = 0.2\nco2_kg_per_kwh = 0.4\n'
+FULL_TARIFF = f"""{TARIFF}fixed_per_month = 30
+tiers = [{{ above = "9000 kWh", price_per_kwh = 0.15 }}]
+bands = [{{ start = "17:00", end = "21:00", price_per_kwh = 0.4 }}]
+demand = [{{ price_per_kw = 8, ratchet = 0.9, months = [1, 2, 3, 4] }}, {{ price_per_kw = 3 }}]
+"""
 RETROFIT = """
 [[pumps]]
 id = "P1"

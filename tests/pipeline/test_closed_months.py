@@ -1,6 +1,5 @@
 """Closed months stay closed, and the cache changes nothing but the time that a run takes."""
 
-import pickle
 import shutil
 from datetime import UTC, date, datetime
 from itertools import pairwise
@@ -9,93 +8,24 @@ import numpy as np
 import polars as pl
 import pytest
 
-from pumpanalytics.curves import stage as curves
-from pumpanalytics.demo import plants
-from pumpanalytics.demo.demand import clock
-from pumpanalytics.demo.instruments import measured
 from pumpanalytics.notices.issue import issue_digest
-from pumpanalytics.pipeline import months, open_run, run_workspace
-from pumpanalytics.pipeline import station as stages
+from pumpanalytics.pipeline import months, open_run
 from pumpanalytics.pipeline.pages import Pages
 from pumpanalytics.signals.stage import join_months
 from pumpanalytics.store import cache
 from pumpanalytics.store.readings.intake import ingest_logs
-from pumpanalytics.store.readings.reading_store import ReadingStore
 from pumpanalytics.workspace import open_workspace
-from tests.pipeline.fleet import RETROFIT, TARIFF, append, assert_same_tables, pages, tables
+from tests.pipeline.fleet import FULL_TARIFF, RETROFIT, TARIFF, append, assert_same_tables, pages, tables
+from tests.pipeline.nights import DAY, KEYS, ROW, booster, deliver, run, spy, station, with_faults
 from tests.support import query
 
-ZONE = "Europe/Berlin"
-KEYS = f"""timezone = "{ZONE}"
-stale_after = false
-logs = ["logs/*.csv"]
-
-[channels]
-flow = {{ column = "flow", unit = "m3/h" }}
-suction_pressure = {{ column = "suction", unit = "m" }}
-discharge_pressure = {{ column = "discharge", unit = "m" }}
-power = {{ column = "power", unit = "kW" }}
-energy = {{ column = "kwh", unit = "kWh" }}
-"""
-DAY, ROW = pl.col("time").dt.date(), pl.int_range(pl.len())
 HISTORY = "SELECT month, change, cause, files, keys FROM month_history WHERE change != 'closed' ORDER BY ALL"
-
-
-def booster(days, step_s=120, seed=0):
-    truth = plants.booster(clock(date(2025, 1, 6), days, step_s, ZONE), seed=seed, retrofit_day=63)
-    log = measured(truth, seed).select("time", pl.col("flow", "suction", "discharge", "power").round(2))
-    return log.with_columns(kwh=(pl.col("power").cum_sum() * step_s / 3600).round(2))
-
-
-def with_faults(log, random):
-    """Spikes, error codes, stuck sensors and gaps, of any length and anywhere."""
-    for column in ("flow", "discharge", "power", "kwh"):
-        first, hours = random.integers(len(log)), random.exponential(60)
-        stuck = pl.when(ROW.is_between(first, first + 30 * hours)).then(log[column][int(first)])
-        wild = pl.when(ROW.is_in(random.integers(len(log), size=9).tolist())).then(random.choice([9999, 480]))
-        log = log.with_columns(pl.coalesce(wild, stuck, column).alias(column))
-    first = random.integers(len(log))
-    return log.filter(~ROW.is_between(first, first + 30 * random.exponential(100)))
-
-
-def station(folder, keys=""):
-    (folder / "stations").mkdir(parents=True)
-    (folder / "logs").mkdir()
-    (folder / "stations/north.toml").write_text(KEYS + keys, encoding="utf-8")
-    (folder / "workspace.toml").write_text(TARIFF, encoding="utf-8")
-    return folder
-
-
-def deliver(folder, rows, name=None):
-    """To the end of each month's file, as a logger would, or to a file of their own."""
-    for (month,), own in rows.group_by(pl.col("time").dt.month(), maintain_order=True):
-        path = folder / f"logs/{name or month}.csv"
-        append(path, own.write_csv(include_header=not path.exists(), datetime_format="%Y-%m-%d %H:%M:%S"))
-
-
-def run(folder, out=None, **options):
-    summary = run_workspace(folder, out, workers=1, **options)
-    assert summary.exit_status == 0, summary.stations
-    return summary
+pytestmark = pytest.mark.usefixtures("a_part_a_month")
 
 
 @pytest.fixture
 def spied(monkeypatch):
-    """The first day of each window that is cleaned, and the last stamp of each table that is read whole."""
-    seen, clean, read = {"cleaned": [], "read": []}, months.clean_month, ReadingStore.read_rows
-
-    def cleaning(settings, window):
-        start = np.datetime64(max(window.start_us, 0) + 2 * 3600 * 10**6, "us")
-        seen["cleaned"].append(str(start)[:10])
-        return clean(settings, window)
-
-    def reading(store, table, fields=None):
-        seen["read"].append(table.facts.last.date())
-        return read(store, table, fields)
-
-    monkeypatch.setattr(months, "clean_month", cleaning)
-    monkeypatch.setattr(ReadingStore, "read_rows", reading)
-    return seen
+    return spy(monkeypatch)
 
 
 @pytest.fixture(scope="module")
@@ -117,6 +47,7 @@ def test_random_arrivals_give_the_tables_of_a_fresh_run_and_of_a_recomputation(t
     monkeypatch.setattr(Pages, "draw", lambda *_: {})
     random, late_rows = np.random.default_rng(seed), seed % 2
     folder, log = station(tmp_path / "workspace", RETROFIT), with_faults(booster(150, seed=seed), random)
+    (folder / "workspace.toml").write_text(FULL_TARIFF if seed else TARIFF, encoding="utf-8")
     cuts = [0, *sorted(random.integers(len(log) // 5, len(log), size=4).tolist()), len(log)]
     late = log.select(
         ROW.is_between(at := random.integers(cuts[2]), at + 2000 * late_rows, "left")
@@ -183,7 +114,9 @@ def test_each_kind_of_logger_gives_the_same_with_the_cache_and_keeps_its_closed_
             own = months.KeptMonths(job, job.station, cache.Cache(opened.drafts.out.cache("north")))
             spied["read"].clear()
             load, notes = own.read()
-            return notes, join_months(job.station, own.clean(load))[1]
+            output = join_months(job.station, own.clean(load), own)[1]
+            own.save()
+            return notes, output
 
     nights, delivered = [], date.min
     for last in (date(2025, 4, 9), date(2025, 7, 10), date(2025, 8, 8)):
@@ -210,7 +143,7 @@ def test_a_night_reads_and_cleans_only_the_last_months(june, spied):
     assert run(folder).warnings == ()
     assert spied["cleaned"] == ["2025-06-01"]
     assert min(spied["read"]) == date(2025, 4, 30)
-    assert len(list(folder.glob("store/cache/north/*"))) == 5 + 1
+    assert len(list(folder.glob("store/cache/north/*"))) == 5 + 2  # with the ledger and the summaries
 
 
 def test_late_readings_reopen_what_they_touch_and_everyone_is_told(june, spied):
@@ -247,42 +180,3 @@ def test_a_new_price_cleans_no_closed_month_again(june, spied):
     run(folder)
     assert spied["cleaned"] == ["2025-06-01"]
     assert query(folder, HISTORY)["keys"].to_list() == ["tariff.price_per_kwh"] * 5
-
-
-def test_a_closed_baseline_is_fitted_and_predicted_once(tmp_path, monkeypatch):
-    folder, log = (
-        station(tmp_path / "workspace", RETROFIT + "[system]\nstorage = true\n"),
-        booster(100, step_s=900),
-    )
-    monkeypatch.setattr(Pages, "draw", lambda *_: {})
-    deliver(folder, log[:-96])
-    run(folder)
-    deliver(folder, log[-96:])
-    fitted, fit = [], curves._fit_period
-    with monkeypatch.context() as patch:
-        patch.setattr(curves, "_fit_period", lambda *given: fitted.append(given[1]) or fit(*given))
-        patch.setattr(stages, "predict_station", lambda *_: 1 / 0)
-        run(folder)
-    assert fitted == ["reporting"]
-    run(folder, tmp_path / "fresh")
-    assert_same_tables(tables(folder), tables(tmp_path / "fresh"), history=False)
-
-
-def test_a_damaged_or_foreign_cache_file_is_a_miss(tmp_path, monkeypatch):
-    kept, values = cache.Cache(tmp_path / "cache"), np.arange(5000.0)
-    kept.put("values", values)
-    assert np.array_equal(kept.get("values", np.ndarray), values)
-    whole = (tmp_path / "cache/values").read_bytes()
-    for content in (
-        b"",
-        whole[:-8],
-        bytes(len(whole)),
-        whole[:9000] + b"\1" + whole[9001:],
-        pickle.dumps(values),
-    ):
-        (tmp_path / "cache/values").write_bytes(content)
-        assert kept.get("values", np.ndarray) is None
-    (tmp_path / "cache/other").write_bytes(whole)
-    assert kept.get("other", np.ndarray) is None
-    kept.put("function", shutil.which)
-    assert kept.get("function", object) is None

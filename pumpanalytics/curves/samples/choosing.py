@@ -13,7 +13,11 @@ from pumpanalytics.signals.types import Signals
 
 _ROWS_TO_FIT = 5000  # more would not narrow a band: days differ by more than the noise that is left
 _ROWS_TO_TRACK = 12000
-_LONGEST_STRIDE_S = 1800
+_USUAL_STRIDE_S = 1800  # at most, so that every hour of running has some
+_MOST_ROWS_TO_TRACK = (
+    36_000  # two years of that. Beyond it they are thinned, or a night would grow with the log
+)
+_LONGEST_STRIDE_S = 3 * 3600  # a day of running still has eight
 _SIZES = 400  # of flow over speed, each 4% above the last
 _GOLDEN = 0.6180339887498949
 
@@ -44,7 +48,11 @@ def steady_counts(log: CleanLog) -> list[int]:
 
 
 def tracking_stride(rows: int, step_s: float) -> int:
-    return max(1, min(rows // _ROWS_TO_TRACK, int(_LONGEST_STRIDE_S // step_s)))
+    """It seldom changes in a long log, since every part must then choose anew."""
+    stride = max(1, min(rows // _ROWS_TO_TRACK, int(_USUAL_STRIDE_S // step_s)))
+    while rows > _MOST_ROWS_TO_TRACK * stride and (2 * stride + 1) * step_s <= _LONGEST_STRIDE_S:
+        stride = 2 * stride + 1  # odd, so that the steps do not keep to a few times of day
+    return stride
 
 
 def every(stride: int, log: CleanLog, counts: Sequence[int]) -> Iterator[tuple[CleanLog, slice]]:

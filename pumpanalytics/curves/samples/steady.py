@@ -105,7 +105,7 @@ def sample_by_duty(log: CleanLog) -> SteadySample:
 
 
 def sample_by_time(log: CleanLog) -> SteadySample:
-    """A sample that is even in time, with some steps from every hour of running."""
+    """A sample that is even in time, with steps from all through each day of running."""
     return _sample_of(log, *even_in_time(log))
 
 

@@ -5,11 +5,12 @@ Legends are drawn by the page, where they can wrap. Times are wall-clock times, 
 """
 
 import json
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from pumpanalytics.core.calendar import DAY_S
 from pumpanalytics.core.text import say
@@ -20,6 +21,7 @@ from pumpanalytics.reporting.language.locale import ReportLocale
 Spec: TypeAlias = dict[str, Any]
 
 _MUTED, _GRID = "#55636f", "#e6eaee"
+_DIGITS = 5
 _EPOCH = datetime(1970, 1, 1)
 _ROW_HEIGHT_PX, _BAR_PX = 44, 16
 _FEW_MONTHS = 6
@@ -224,8 +226,13 @@ def _tip(field: str, measure: Measure, locale: ReportLocale) -> Spec:
 def _shown(values: Sequence[Any], measure: Measure, locale: ReportLocale) -> list[Any]:
     if measure.is_time:
         return [None if value is None else _milliseconds(value) for value in values]
-    factor = locale.unit(measure)[0]
-    return [None if v is None or not math.isfinite(v) else float(f"{v * factor:.5g}") for v in values]
+    scaled = np.array(values, dtype=np.float64) * locale.unit(measure)[0]
+    with np.errstate(all="ignore"):
+        places = (_DIGITS - 1 - np.floor(np.log10(np.abs(scaled)))).clip(-22, 22)  # such powers are exact
+        up, down = 10.0 ** np.maximum(places, 0), 10.0 ** np.maximum(-places, 0)
+        rounded = np.rint(scaled * up / down) * down / up
+    shown: list[Any] = np.where(np.isfinite(rounded), rounded.astype(object), np.array(None)).tolist()
+    return shown
 
 
 def _milliseconds(time: date) -> int:

@@ -87,16 +87,16 @@ def next_window(station: Station, readings: Readings, precedent: Precedent) -> W
     for column, series in readings.items():
         time = microseconds(series)
         first, stop = np.searchsorted(time, [precedent.since_us, until_us]).tolist()
-        own = _joined(precedent.standing.get(column), _rows(series, slice(first, stop)))
+        own = _joined(precedent.standing.get(column), series.take(slice(first, stop)))
         if end_us < EVER_US and _awaits_next(own, column in counters, end_us):
             latest_us = int(microseconds(own)[-1]) + LONGEST_BRIDGE_US
             read = np.flatnonzero(~np.isnan(series.value[stop : np.searchsorted(time, latest_us)]))[:1] + stop
-            own = _joined(own, _rows(series, slice(stop, read[0] + 1))) if len(read) else own
+            own = _joined(own, series.take(slice(stop, read[0] + 1))) if len(read) else own
             reach_us = max(reach_us, int(time[read[0]]) + 1 if len(read) else latest_us)
         if end_us < EVER_US and _is_lone(own):  # a bill, or a stray stamp: the readings after it tell which
             after = int(np.searchsorted(time, last_us := int(microseconds(own)[-1]), "right"))
             more = min(after + _LEAST_READINGS, int(np.searchsorted(time, last_us + _WEEK_US)))
-            own, reach_us = _joined(own, _rows(series, slice(after, more))), max(reach_us, last_us + _WEEK_US)
+            own, reach_us = _joined(own, series.take(slice(after, more))), max(reach_us, last_us + _WEEK_US)
         parts[column] = own
     return Window(precedent, end_us, parts, reach_us)
 
@@ -110,7 +110,7 @@ def hand_over(window: Window, columns: Columns, signals: Signals, driven: tuple[
     counters, standing = _counters(columns.station), {}
     for column, series in window.readings.items():
         time = microseconds(series)
-        earlier = _rows(series, slice(int(np.searchsorted(time, since_us))))
+        earlier = series.take(slice(int(np.searchsorted(time, since_us))))
         if len(earlier.time) and (kept := _standing(earlier, column in counters, _is_slow(time), since_us)):
             standing[column] = kept
     return Precedent(window.end_us, since_us, standing, driven, window.precedent.no_counters)
@@ -154,7 +154,7 @@ def _standing(earlier: Series, counter: bool, slow: bool, since_us: int) -> Seri
     row = len(earlier.time) - 1
     if counter:
         row -= int(np.argmin(np.isnan(earlier.value[::-1])))
-    last = _rows(earlier, np.array([row]))
+    last = earlier.take(np.array([row]))
     if last.hold_s == np.inf and not last.linear and not counter:
         return replace(last, time=np.array([since_us - 1], "datetime64[us]"))
     recent = microseconds(last)[0] > since_us - LONGEST_BRIDGE_US
@@ -192,11 +192,6 @@ def _sound_steps(column: Column, columns: Columns) -> Bools:
     role, pump = column.trace.role, column.trace.pump
     counted = any(rate == role and columns.find(pump, counter) for counter, rate in COUNTERS.items())
     return column.fault <= (Fault.NONE if counted else Fault.ERROR_TEXT).value
-
-
-def _rows(series: Series, rows: slice | Ints) -> Series:
-    end = None if series.end is None else series.end[rows]
-    return replace(series, time=series.time[rows], value=series.value[rows], end=end)
 
 
 def _joined(early: Series | None, late: Series) -> Series:

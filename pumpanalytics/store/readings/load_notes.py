@@ -99,11 +99,13 @@ class LoadNotes:
             elif any(verdict.zero_assumed for verdict in verdicts):
                 self.assume(wording.zero_taken_for_good(header))
 
-    def on_foreign_units(self, name: str, pieces: Sequence[Piece]) -> None:
+    def on_foreign_units(self, name: str, pieces: Sequence[Piece]) -> bool:
+        """Whether that is refused."""
         lost = [piece for piece in pieces if piece.foreign_units and not np.isfinite(piece.value).any()]
         if lost:
             units = sorted({unit for piece in lost for unit in piece.foreign_units})
             self.refuse("wrong_unit", wording.foreign_units(name, units, lost[0].column.unit))
+        return bool(lost)
 
     def on_no_number(self, name: str, last: Piece, rejected: bool) -> None:
         if rejected:

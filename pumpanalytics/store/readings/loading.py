@@ -1,6 +1,6 @@
 """A station's readings out of its store, under the station file as it stands today."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
@@ -14,7 +14,7 @@ from pumpanalytics.physics.arrays import Times
 from pumpanalytics.sources.files.times.clocks import NO_TIME, Micros, Sign, exclusive_ends, interval_starts
 from pumpanalytics.sources.files.types import REJECTED
 from pumpanalytics.sources.merging import merge
-from pumpanalytics.sources.summing import WantedSeries, lacking, summed, wanted_series
+from pumpanalytics.sources.summing import WantedSeries, in_step, lacking, summed, wanted_series
 from pumpanalytics.store.readings import wording
 from pumpanalytics.store.readings.load_notes import LoadNotes, Overlap
 from pumpanalytics.store.readings.pieces import Piece, PieceReader
@@ -33,6 +33,8 @@ class Loaded:
     with_numbers: frozenset[str] = frozenset()  # columns
     with_rejects: frozenset[str] = frozenset()
     refused: bool = False  # a column was, for what its rows showed
+    # The series in which a reading depends on rows far from it: end dates, and sums of unlike rows.
+    entangled: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -43,32 +45,39 @@ class Load:
 
 
 def load_series(columns: StoredColumns) -> Load:
-    return _Loader(columns, Loaded(), NO_TIME).load()
+    return _Loader(columns, Loaded(), NO_TIME, ()).load()
 
 
-def load_recent(columns: StoredColumns, earlier: Loaded, since_us: int) -> Load | None:
+def load_recent(
+    columns: StoredColumns, earlier: Loaded, since_us: int, whole: Collection[str]
+) -> Load | None:
     """The readings from `since_us` on, with the notes of the whole log; None if that takes all the rows.
 
+    The series in `whole` have all their readings. Those that are entangled must be among them.
     No table with rows before `since_us` may have come or gone since the `earlier` load.
     """
-    load = (loader := _Loader(columns, earlier, since_us)).load()
+    load = (loader := _Loader(columns, earlier, since_us, whole)).load()
+    if not load.loaded.entangled.issubset(whole):
+        return None
     astride = any(each.first < since_us <= each.last for each in (*earlier.overlaps, *loader.met))
     same_clocks = load.loaded.on_standard_time == earlier.on_standard_time
     return load if same_clocks and not (astride or earlier.refused or load.loaded.refused) else None
 
 
 class _Loader:
-    def __init__(self, columns: StoredColumns, earlier: Loaded, since_us: int) -> None:
+    def __init__(
+        self, columns: StoredColumns, earlier: Loaded, since_us: int, whole: Collection[str]
+    ) -> None:
         station, store, used = columns.station, columns.store, list(columns.used.values())
         self._columns, self._earlier, self._since_us = columns, earlier, since_us
         self._with_numbers, self._with_rejects = set(earlier.with_numbers), set(earlier.with_rejects)
-        self._refused = False
+        self._refused, self._whole, self._entangled = False, whole, set[str]()
         self.notes = notes = LoadNotes(station, columns.origins)
         self.met = notes.overlaps  # in the rows that are read
         for message in columns.ambiguities:
             notes.refuse("ambiguous_column", message)
         self._reader = PieceReader(
-            store, columns.origins, used, station.timezone, columns.ended_before(since_us)
+            store, columns.origins, used, station.timezone, columns.ended_before(since_us, but_of=whole)
         )
         self._reader.settle_clocks(used, earlier.signs, since_us)
         self._signs = {logger: set(signs) for logger, signs in self._reader.signs.items()}
@@ -100,6 +109,7 @@ class _Loader:
             frozenset(self._with_numbers),
             frozenset(self._with_rejects),
             self._refused,
+            frozenset(self._entangled),
         )
         return Load(readings, self.notes.output(), loaded)
 
@@ -119,6 +129,10 @@ class _Loader:
             self.notes.refuse("ambiguous_column", error.message)
             self._refused = True
             return None
+        if len(parts) > 1 and label not in self._whole:  # their tables may begin at different times
+            parts = [_since(part, self._since_us) for part in parts]
+        if not in_step(parts) or any(piece.end is not None for piece in converted):
+            self._entangled.add(label)
         parts = [part for part in parts if len(part.time)] or parts[:1]
         if len(parts) == 1:
             return parts[0]
@@ -137,7 +151,7 @@ class _Loader:
         }
         self.notes.on_verdicts(name, verdicts)
         pieces = self._reader.pieces(found, None if wanted.scaled else wanted.unit, verdicts)
-        self.notes.on_foreign_units(name, pieces)
+        self._refused |= self.notes.on_foreign_units(name, pieces)
         return pieces
 
     def _series(self, name: str, pieces: list[Piece], unit: str | None, counter: bool) -> Series:
@@ -164,6 +178,10 @@ class _Loader:
         return Series(
             time.view("datetime64[us]"), value, unit, entry.hold_s, entry.files, ends, stopped, linear
         )
+
+
+def _since(series: Series, moment_us: int) -> Series:
+    return series.take(slice(np.searchsorted(series.time.view(np.int64), moment_us), None))
 
 
 def _ends(pieces: Sequence[Piece], time: Micros) -> Times | None:

@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from pumpanalytics.core.calendar import DAY_US
+from pumpanalytics.core.units import find_unit
 from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.sources.files.cells.grading import Verdict, graded
 from pumpanalytics.sources.files.cells.row_units import in_unit
@@ -236,6 +237,8 @@ class PieceReader:
 def _as_converted(column: Column, unit: str | None) -> Column:
     if not column.unit_in_rows:
         return column
+    if column.unit_field and find_unit(spelling := unit or column.unit or ""):
+        return replace(column, unit=spelling)
     return replace(column, unit=in_unit(pl.DataFrame(schema={column.field: pl.Float64}), column, unit)[1])
 
 

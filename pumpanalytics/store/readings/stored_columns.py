@@ -1,6 +1,6 @@
 """Where a station's columns lie in its store, by the index alone, and how far back new imports reach."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from datetime import datetime, timedelta
 from functools import cached_property
 
@@ -50,8 +50,8 @@ class StoredColumns:
         return {self._identity(number): origin.overtaken_row for number, origin in enumerate(self.origins)}
 
     def changed_since(self, earlier: Mapping[Hashable, bool]) -> int | None:
-        """A moment before which the readings are those that `earlier` tables gave, if one can be told."""
-        if not (self._is_local() and earlier.keys() <= self.tables.keys()):
+        """A moment before which the rows are those that `earlier` tables gave, if one can be told."""
+        if any(origin.dates_swapped for origin in self.origins) or not earlier.keys() <= self.tables.keys():
             return None
         moments = [2**62]
         for origin, (identity, overtaken) in zip(self.origins, self.tables.items(), strict=True):
@@ -64,20 +64,17 @@ class StoredColumns:
                 moments.append(_microseconds(stamp) - _slack_us(origin) - moved_us)
         return min(moments)
 
-    def ended_before(self, moment_us: int) -> set[int]:
+    def ended_before(self, moment_us: int, but_of: Iterable[str]) -> set[int]:
+        """The tables that did, and that hold no column of these series."""
+        wanted = wanted_series(self.station)
+        spared = {
+            number for label in but_of for name in wanted[label].columns for number in self.used.get(name, ())
+        }
         return {
             number
             for number, origin in enumerate(self.origins)
-            if _microseconds(origin.table.facts.last) + _slack_us(origin) < moment_us
+            if _microseconds(origin.table.facts.last) + _slack_us(origin) < moment_us and number not in spared
         }
-
-    def _is_local(self) -> bool:
-        """Whether each reading follows from the rows near it. Sums, end dates and rows' units do not."""
-        return not (
-            any(len(wanted.columns) > 1 for wanted in wanted_series(self.station).values())
-            or any(column.unit_field for found in self.used.values() for column in found.values())
-            or any("end" in origin.table.facts.time_fields or origin.dates_swapped for origin in self.origins)
-        )
 
     def _identity(self, number: int) -> Hashable:
         entry, table = self.origins[number].entry, self.origins[number].table

@@ -46,8 +46,8 @@ class StoredResults:
         return {english: Text.from_parts(json.loads(parts)) for english, parts in rows}
 
     def _of_stations(self, name: str, station_ids: Collection[str]) -> pl.DataFrame:
-        wanted = duckdb.ColumnExpression("station").isin(*map(duckdb.ConstantExpression, station_ids))
-        return pl.DataFrame(self._db.table(name).filter(wanted))
+        among = ", ".join("?" * len(station_ids))
+        return pl.DataFrame(self._db.sql(f"FROM {name} WHERE station IN ({among})", params=list(station_ids)))
 
 
 @contextmanager

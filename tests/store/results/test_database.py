@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import duckdb
+import polars as pl
 import pytest
 
 from pumpanalytics.core.errors import WorkspaceError
@@ -16,7 +17,10 @@ from pumpanalytics.pipeline.drive import store_drive_study
 from pumpanalytics.store import files
 from pumpanalytics.store.layout import OutputFolder
 from pumpanalytics.store.results import migrations
+from pumpanalytics.store.results.connection import connect
+from pumpanalytics.store.results.migrations import create_schema
 from pumpanalytics.store.results.queries import reading
+from pumpanalytics.store.results.staging import Staging
 from pumpanalytics.workspace import open_workspace
 from tests.pipeline.fleet import assert_same_tables, pages, tables
 from tests.support import SHARED, needs_shared, query
@@ -55,6 +59,14 @@ def test_the_promised_tables_and_columns_are_there(first_night):
         db.execute(f"CREATE TABLE {table} (station TEXT)")
     promised = db.execute(additions).execute(columns).fetchall()
     assert set(promised) <= set(query(first_night, columns).rows())
+
+
+def test_rows_are_staged_in_the_tables_and_types_that_the_database_has():
+    with connect(None) as db:
+        create_schema(db)
+        names = db.sql("SELECT table_name FROM duckdb_tables() WHERE schema_name = 'main'").fetchall()
+        stored = {name: pl.DataFrame(db.table(name)).schema for (name,) in names}
+    assert {name: frame.schema for name, frame in Staging({}).tables().items()} == stored
 
 
 def test_an_older_format_is_migrated_in_order_and_keeps_its_history(fleet, first_night, monkeypatch):
