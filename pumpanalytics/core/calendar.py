@@ -1,12 +1,12 @@
 """Lengths of time, local clocks and calendar days, and sums over each day."""
 
-from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times
 
 DAY_S = 86_400
@@ -74,7 +74,7 @@ def within(days: Times, first: date, last: date | None) -> Bools:
     return (days >= np.datetime64(first)) & (days <= np.datetime64(last or date.max))
 
 
-@dataclass(frozen=True)
+@frozen
 class Calendar:
     """Some days, and a log's steps. Both are in order, and a step belongs to the day in which it starts."""
 

@@ -1,15 +1,16 @@
 """What the stages tell the user beside their numbers."""
 
-from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
+
+from pumpanalytics.core.frozen import frozen
 
 Severity = Literal["info", "warning", "action"]
 # A measured saving is not trusted beside a finding of one of these kinds.
 DOUBTING_KINDS = ("too_good", "too_steady", "drive_in_baseline", "gravity_flow")
 
 
-@dataclass(frozen=True)
+@frozen
 class Finding:
     """One event, however many channels it touches. `until` is the last affected moment."""
 
@@ -22,7 +23,7 @@ class Finding:
     yearly_kwh: float | None = None  # what it wastes, where that is known
 
 
-@dataclass(frozen=True)
+@frozen
 class Refusal:
     """An analysis that the data do not allow. The reason says what to measure or declare next."""
 

@@ -1,13 +1,14 @@
 """What the reading store hands to `signals`: each mapped column on its own clock, in its logged unit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self, TypeAlias
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats, Ints, Times
 
 
-@dataclass(frozen=True)
+@frozen
 class Series:
     """One column or tag, merged over all its files.
 

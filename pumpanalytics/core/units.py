@@ -6,8 +6,9 @@ The list is closed on purpose. A general parser reads `mgd` as milli-something a
 
 import re
 import unicodedata
-from dataclasses import dataclass
 from enum import StrEnum
+
+from pumpanalytics.core.frozen import frozen
 
 STANDARD_ATMOSPHERE_KPA = 101.325
 
@@ -39,7 +40,7 @@ class Dimension(StrEnum):
     IMPEDANCE = "ohm"
 
 
-@dataclass(frozen=True)
+@frozen
 class Unit:
     """A value in this unit times `factor` is in the dimension's own unit."""
 
@@ -49,7 +50,7 @@ class Unit:
     absolute: bool = False  # a pressure above vacuum, not above the atmosphere
 
 
-@dataclass(frozen=True)
+@frozen
 class Quantity:
     """A value in its dimension's own unit, for keys that take more than one dimension."""
 

@@ -1,9 +1,11 @@
 """The days that a written date can mean."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date
 from typing import Literal
+
+from pumpanalytics.core.frozen import frozen
 
 Order = Literal["dmy", "mdy", "ymd"]
 ORDERS: tuple[Order, ...] = ("dmy", "mdy", "ymd")
@@ -36,7 +38,7 @@ _LONGEST = 60
 LEAP_YEAR = 2000
 
 
-@dataclass(frozen=True)
+@frozen
 class WrittenDate:
     days: dict[Order, date] = field(default_factory=dict)  # in each order that gives one; empty for no date
     mark: str = ""  # what stands between its numbers, where their order is open

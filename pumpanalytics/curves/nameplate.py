@@ -1,10 +1,11 @@
 """What the station file says of a pump: its catalogue or rated point, its motor and its drive."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.catalogue import head_through, power_through
 from pumpanalytics.physics.arrays import Floats, floats
 from pumpanalytics.physics.head_curve import HeadCurve
@@ -21,7 +22,7 @@ MOTOR_MARGIN = 1.15  # a motor's rating over the greatest load that it carries
 _WORKING_SHARES = np.linspace(0.3, 1.2, 10)
 
 
-@dataclass(frozen=True)
+@frozen
 class Nameplate:
     """A pump as declared. The arrays are the declared points; `shaft_kw` is NaN where it is not declared."""
 

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
 from pumpanalytics.core.findings import Refusal
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.outputs import Rows, StageOutput
 from pumpanalytics.curves.as_built import as_built
 from pumpanalytics.curves.condition.dead_head import Idling, dead_heads, find_idling
@@ -43,7 +44,7 @@ from pumpanalytics.signals.types import Period
 from pumpanalytics.workspace import Station
 
 
-@dataclass(frozen=True)
+@frozen
 class _Fitted:
     """One period."""
 

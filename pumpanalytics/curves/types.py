@@ -1,9 +1,9 @@
 """Fitted curves, as the later stages use them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Literal
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats
 from pumpanalytics.physics.losses import Drivetrain
 from pumpanalytics.physics.pump import Pump
@@ -33,7 +33,7 @@ SystemSource = Literal[
 DRAWS = 64
 
 
-@dataclass(frozen=True)
+@frozen
 class Wear:
     """A worn pump's head and efficiency over a sound one's, at the same flow and speed."""
 
@@ -42,7 +42,7 @@ class Wear:
     sd: float  # of either
 
 
-@dataclass(frozen=True)
+@frozen
 class PumpFit:
     pump_id: str
     status: Status
@@ -56,7 +56,7 @@ class PumpFit:
     wear: Wear | None = None  # in the baseline, where wear was found
 
 
-@dataclass(frozen=True)
+@frozen
 class Drawdown:
     """How far the suction side falls while the pumps run: `B Q + C Q²` (Jacob, 1947)."""
 
@@ -70,7 +70,7 @@ class Drawdown:
         return self.depth_m * x * (self.linear_share + (1 - self.linear_share) * x)
 
 
-@dataclass(frozen=True)
+@frozen
 class SystemFit:
     status: Status
     reason: str = ""  # the stage words it
@@ -84,7 +84,7 @@ class SystemFit:
     gravity: bool = False  # water flows past the pumps while they stand
 
 
-@dataclass(frozen=True)
+@frozen
 class PeriodCurves:
     pumps: Mapping[str, PumpFit]
     system: SystemFit

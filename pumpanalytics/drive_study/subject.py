@@ -1,11 +1,11 @@
 """The pump under study: its latest curves, and the system that it works against alone."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.declared import declared_fit
 from pumpanalytics.curves.types import PumpFit, StationCurves, SystemFit, SystemSource
 from pumpanalytics.drive_study.part import Part
@@ -25,7 +25,7 @@ _LATEST_FIRST: tuple[Period, ...] = ("reporting", "baseline")
 _NEAR_LOG = 1.1  # how far past the logged flows a curve is still taken on trust
 
 
-@dataclass(frozen=True)
+@frozen
 class Subject:
     """`system` is None where it is unknown or out of the pump's reach; `static_head_m` may still be known."""
 

@@ -1,13 +1,13 @@
 """The time value of money. Yearly sums fall at the end of each year, in today's prices."""
 
-from dataclasses import dataclass
-
 import numpy as np
+
+from pumpanalytics.core.frozen import frozen
 
 _SENSIBLE_RATES = (-0.9, 1000.0)  # a rate of return beyond these says nothing
 
 
-@dataclass(frozen=True)
+@frozen
 class Outlay:
     """What an option costs beside its energy, over changing nothing."""
 
@@ -16,7 +16,7 @@ class Outlay:
     disposal: float = 0.0  # at the end
 
 
-@dataclass(frozen=True)
+@frozen
 class Discounting:
     rate: float
     years: int

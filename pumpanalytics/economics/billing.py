@@ -7,12 +7,12 @@ and the demand and fixed charges are shared out by days.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.economics.demand import (
     ALL_HOURS,
     ChargedHours,
@@ -26,7 +26,7 @@ from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times, floats
 from pumpanalytics.workspace.tariff import DemandCharge, EnergyTier, Tariff
 
 
-@dataclass(frozen=True)
+@frozen
 class Peaks:
     """A value a month. NaN where none of the hours was logged finely enough."""
 
@@ -34,7 +34,7 @@ class Peaks:
     window: Ints  # which of the windows it is
 
 
-@dataclass(frozen=True)
+@frozen
 class Bill:
     """A value for each month of `Billing.months`."""
 

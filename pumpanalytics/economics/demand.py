@@ -1,12 +1,12 @@
 """Demand charges, from no more of a load than its monthly peaks."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
 from typing import Self, TypeAlias
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats, Ints, Times, floats
 from pumpanalytics.workspace.tariff import USUAL_WINDOW_S, DemandCharge, Tariff
 
@@ -18,7 +18,7 @@ _ENOUGH_FOR_A_PEAK = 0.5  # of a month: with less, its peak may well have been m
 ChargedHours: TypeAlias = tuple[DemandCharge, int | None]
 
 
-@dataclass(frozen=True)
+@frozen
 class DemandBill:
     """One demand charge, a value a month."""
 
@@ -33,7 +33,7 @@ class DemandBill:
         return np.where(self.share > 0, self.share * _cost(self.charge, self.billed_kw), 0.0)
 
 
-@dataclass(frozen=True)
+@frozen
 class MonthlyPeaks:
     """A value for each month that was logged. A peak is NaN where none of its hours was logged finely."""
 

@@ -5,16 +5,15 @@ way that the pumps can run, and of those that end in the same bin of volume only
 Each keeps its exact volume, so the schedule that wins can be run as it is.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats
 
 _SHORTFALL = 1000.0  # water that the tank lacks costs this many times the usual pumping
 
 
-@dataclass(frozen=True)
+@frozen
 class Schedule:
     """A value a step."""
 
@@ -23,7 +22,7 @@ class Schedule:
     short_m3: float  # in all: what even the most pumping could not supply, or leave in the tank
 
 
-@dataclass(frozen=True)
+@frozen
 class TankProblem:
     """`flow_m3h` and `kw` are [step, way to run, volume], at evenly spaced volumes from empty to full.
 

@@ -1,13 +1,13 @@
 """A tariff as an operator's timetable: the cheap, middling and dear hours of each kind of day."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 from datetime import time
 from itertools import combinations
 
 import numpy as np
 
 from pumpanalytics.core.calendar import YEAR_H
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.run_lengths import runs
 from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times, floor_times
 from pumpanalytics.workspace.tariff import WEEKDAYS, Hours, Tariff, Weekday
@@ -22,7 +22,7 @@ _MONDAYS = np.busday_offset(np.arange("2025-01", "2026-01", dtype="datetime64[M]
 _WEEKS = _MONDAYS[:, None] + np.arange(7 * _SLOTS) * np.timedelta64(60 // SLOTS_AN_HOUR, "m")
 
 
-@dataclass(frozen=True)
+@frozen
 class DayKind:
     """Days on which the same hours are dear."""
 

@@ -6,7 +6,6 @@ import re
 import smtplib
 import ssl
 import time
-from dataclasses import dataclass
 from email.message import EmailMessage
 from email.policy import SMTP
 from email.utils import formatdate, make_msgid
@@ -17,6 +16,7 @@ from apprise import Apprise, AppriseAsset, NotifyBase, NotifyFormat, NotifyType,
 
 from pumpanalytics.core.connection_faults import ConnectionFault, connection_fault
 from pumpanalytics.core.errors import WorkspaceError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.workspace.operations import (
     APPRISE_VARIABLE,
     PASSWORD_VARIABLE,
@@ -79,7 +79,7 @@ def deliver(recipients: list[Recipient], subject: str, body: str, urgent: bool) 
     return [f"Sending to {recipients[n].label} failed: {fault}" for n, fault in faults.items()]
 
 
-@dataclass(frozen=True)
+@frozen
 class _Mailbox:
     """Not through Apprise, which decodes a password as if it stood in a URL, and cuts o'brien@ to brien@."""
 
@@ -113,7 +113,7 @@ class _Mailbox:
         return smtplib.SMTP(host, port, timeout=_MAIL_TIMEOUT_S)
 
 
-@dataclass(frozen=True)
+@frozen
 class _Service:
     label: str
     service: NotifyBase

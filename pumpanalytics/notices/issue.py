@@ -1,10 +1,10 @@
 """Issuing a notice: composing it from the stored results, saving its page and sending it."""
 
-from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
 
 from pumpanalytics.core.errors import WorkspaceError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.text import say
 from pumpanalytics.notices.delivery import deliver, find_recipients
 from pumpanalytics.notices.digest import compose_digest
@@ -21,7 +21,7 @@ from pumpanalytics.workspace import open_workspace
 from pumpanalytics.workspace.settings import Settings
 
 
-@dataclass(frozen=True)
+@frozen
 class Issued:
     subject: str
     body: str

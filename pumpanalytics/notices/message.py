@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.text import join, say
 from pumpanalytics.reporting.document.blocks import Block, Bullets, Document, Link, Section
 from pumpanalytics.reporting.document.measures import amount
@@ -15,7 +15,7 @@ from pumpanalytics.reporting.station_results import StationResults
 _MOST_LINES_SENT = 15  # of each part; the page has them all
 
 
-@dataclass(frozen=True)
+@frozen
 class Part:
     """One with no lines is left out. The lines come in order of importance."""
 
@@ -24,7 +24,7 @@ class Part:
     on_page: Sequence[Block] = ()  # shown there in place of the lines
 
 
-@dataclass(frozen=True)
+@frozen
 class Message:
     title: str
     summary: str

@@ -10,6 +10,7 @@ from typing import Any
 
 from pumpanalytics.core.errors import StationError
 from pumpanalytics.core.findings import Finding
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.outputs import StageOutput, rows_as_dicts
 from pumpanalytics.core.text import join, say
 from pumpanalytics.curves.stage import fit_station
@@ -27,7 +28,7 @@ TRIAL = timedelta(days=31)  # of a source's newest readings: a check must not fe
 _NOTES = {"anchored": say("only in part from the log"), "unmet": say("it would not meet the whole duty")}
 
 
-@dataclass(frozen=True)
+@frozen
 class Analysis:
     name: str
     allowed: bool

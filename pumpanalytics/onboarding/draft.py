@@ -2,13 +2,13 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.units import Dimension, find_unit
 from pumpanalytics.onboarding.agreement import USUAL_UNITS, efficiency
 from pumpanalytics.onboarding.entries import LogEntry
@@ -77,7 +77,7 @@ _LATER = """
 # drives = [{pump}]"""
 
 
-@dataclass(frozen=True)
+@frozen
 class Draft:
     name: str
     timezone: str | None  # None where workspace.toml has it

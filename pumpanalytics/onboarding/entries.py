@@ -1,18 +1,18 @@
 """Grouping a station's files into entries of `logs`."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.onboarding.survey import SeenFile
 from pumpanalytics.sources.files.file_series import globs_for
 from pumpanalytics.sources.files.listing import files_of
 from pumpanalytics.workspace.logs import LogSource
 
 
-@dataclass(frozen=True)
+@frozen
 class LogEntry:
     files: str
     keys: Mapping[str, Any]  # as the user gave them

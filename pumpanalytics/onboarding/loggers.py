@@ -3,13 +3,15 @@
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from pumpanalytics.core.frozen import frozen
 
-@dataclass(frozen=True)
+
+@frozen
 class Logger:
     name: str
     mark: str

@@ -5,11 +5,11 @@ import os
 import re
 import shutil
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pumpanalytics.core.errors import WorkspaceError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.onboarding.draft import Draft
 from pumpanalytics.onboarding.entries import log_entries
 from pumpanalytics.onboarding.guesses import guess_channels
@@ -25,7 +25,7 @@ from pumpanalytics.workspace.toml_file import read_toml, validate
 _PLAIN_FOLDERS = {"", "logs", "log", "data", "export", "exports", "downloads", "desktop"}
 
 
-@dataclass(frozen=True)
+@frozen
 class Started:
     station_file: Path
     draft: Draft

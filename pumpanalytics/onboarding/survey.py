@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 
 from pumpanalytics.core.errors import LogError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.onboarding.loggers import logger_of
 from pumpanalytics.physics.arrays import Floats, Times
 from pumpanalytics.signals.quality.declarations import logs_only_while_running
@@ -41,7 +42,7 @@ _SOME_DAY = date(2000, 1, 1)  # stands in for a missing date, so that the column
 KeyBasis = Literal["logger", "header", "stamps", "name", "others"]
 
 
-@dataclass(frozen=True)
+@frozen
 class SeenColumn:
     name: str  # as a station file must write it
     unit: str | None
@@ -72,7 +73,7 @@ class SeenColumn:
         return np.where(fresh, self.values[rows], np.nan)
 
 
-@dataclass(frozen=True)
+@frozen
 class SeenFile:
     path: Path
     tables: Sequence[TableFacts] = ()

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from functools import partial
 from pathlib import Path
@@ -11,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from pumpanalytics.core.errors import WorkspaceError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.spelling import nearest
 from pumpanalytics.onboarding.survey import SeenColumn
 from pumpanalytics.sources import wording
@@ -29,7 +29,7 @@ _VALUES_KEPT = 20_000
 _JITTER, _PUNCTUAL = 0.1, 0.9
 
 
-@dataclass(frozen=True)
+@frozen
 class Sample:
     columns: list[SeenColumn]
     last_day: date

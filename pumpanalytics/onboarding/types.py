@@ -1,10 +1,10 @@
 """What `init` guesses about a column."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.units import Dimension, find_unit
 from pumpanalytics.onboarding.stated_units import UnitBasis
 from pumpanalytics.onboarding.survey import SeenColumn
@@ -13,7 +13,7 @@ from pumpanalytics.physics.arrays import Floats, Times
 _KPA_PER_METRE = 9.81
 
 
-@dataclass(frozen=True)
+@frozen
 class Guess:
     column: SeenColumn
     role: str

@@ -2,26 +2,27 @@
 
 import hashlib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 from itertools import accumulate, pairwise, takewhile
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.readings import Readings
 from pumpanalytics.pipeline.plan import key_of
 from pumpanalytics.signals.months.windows import EVER_US, Window
 from pumpanalytics.store.readings.loading import Loaded
 
 
-@dataclass(frozen=True)
+@frozen
 class ClosedMonth:
     key: str
     end_us: int
     reach_us: int  # see `Window`
 
 
-@dataclass(frozen=True)
+@frozen
 class Ledger:
     loaded: Loaded
     months: Sequence[ClosedMonth]

@@ -25,6 +25,7 @@ from pumpanalytics.store.cache import Cache
 from pumpanalytics.store.kept_results import KeptResults
 from pumpanalytics.store.readings.intake import load_all, open_columns
 from pumpanalytics.store.readings.loading import Load, load_recent
+from pumpanalytics.store.readings.reading_store import ReadingStore
 from pumpanalytics.store.readings.stored_columns import StoredColumns
 from pumpanalytics.workspace import Station
 
@@ -34,10 +35,10 @@ _NO_PART_IN_CLEANING = ("name", "scenarios", "stale_after", "tariff")  # keys of
 class KeptMonths:
     """`read`, `clean`, and at last `save`. All is as it would be with no cache. It is the log's `Keeper`."""
 
-    def __init__(self, job: Job, station: Station, cache: Cache) -> None:
+    def __init__(self, job: Job, station: Station, store: ReadingStore, cache: Cache) -> None:
         settings = {k: v for k, v in json.loads(job.settings).items() if k not in _NO_PART_IN_CLEANING}
         self._key = key_of(job.version, settings, station.retrofitted_pumps)
-        self._job, self._station, self._cache = job, station, cache
+        self._job, self._station, self._store, self._cache = job, station, store, cache
         self._results = KeptResults(cache, key_of(self._key, "results"))
         self.result = self._results.result
         self._months: list[Month] = []
@@ -84,7 +85,7 @@ class KeptMonths:
 
     @cached_property
     def _columns(self) -> StoredColumns:
-        return open_columns(self._station, self._job.drafts.out.readings(self._station.id))
+        return open_columns(self._station, self._store)
 
     @cached_property
     def _all_readings(self) -> Readings:

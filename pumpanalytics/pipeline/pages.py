@@ -5,9 +5,9 @@ What each page shows is remembered only once it is in place, so a killed run's p
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.pipeline.faults import log_fault, stops_the_run
 from pumpanalytics.pipeline.plan import key_of
 from pumpanalytics.pipeline.types import Progress, Watch
@@ -24,7 +24,7 @@ _FLEET = ""  # no station has this id
 _MOST_PAGES_A_BATCH = 25
 
 
-@dataclass(frozen=True)
+@frozen
 class _Batch:
     drafts: Drafts
     settings: Settings

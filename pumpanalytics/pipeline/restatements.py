@@ -3,13 +3,13 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
 import polars as pl
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.pipeline.types import Job
 from pumpanalytics.signals.months.windows import CLOSING_DAYS
 from pumpanalytics.store.results.staging import read_history
@@ -21,7 +21,7 @@ _SAME = 1e-9  # of a total: another machine's arithmetic may differ by less
 _FILES_NAMED = 5
 
 
-@dataclass(frozen=True)
+@frozen
 class Causes:
     """What differs between this run and the one that gave the stored results."""
 

@@ -3,11 +3,12 @@
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.text import say
 from pumpanalytics.pipeline.fetch import fetch_stations
 from pumpanalytics.pipeline.pages import Pages, prepare_to_draw
@@ -88,7 +89,7 @@ def analyse(job: Job, watch: Watch) -> Outcome:
     return analyse_station(job, watch)
 
 
-@dataclass(frozen=True)
+@frozen
 class Run:
     workspace: Workspace
     drafts: Drafts

@@ -63,7 +63,7 @@ def _analyse(job: Job, stages: "_Stages") -> Outcome:
         return outcome
     stages.stamp(inputs_sha256=_inputs_sha256(intake))
 
-    months = KeptMonths(job, station, Cache(job.drafts.out.cache(station.id)))
+    months = KeptMonths(job, station, intake.store, Cache(job.drafts.out.cache(station.id)))
     loads = [stages.needed("readings", months.read)]  # as large as the signals, so it is handed over
     causes = Causes(job, stages.input_files)
 

@@ -1,11 +1,11 @@
 """The small values that pass between a run and its workers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
 from typing import Literal, Protocol, TypeVar
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.store.layout import OutputFolder
 from pumpanalytics.store.results.publishing import Drafts
 from pumpanalytics.store.results.records import RunRecord, StationRecord
@@ -24,7 +24,7 @@ def unwatched(stage: str, work: Callable[[], T], /) -> T:
     return work()
 
 
-@dataclass(frozen=True)
+@frozen
 class Job:
     """All that a worker needs to analyse one station, beside the shared folders."""
 
@@ -37,7 +37,7 @@ class Job:
     known_key: str | None  # the `analysis_key` of the stored results
 
 
-@dataclass(frozen=True)
+@frozen
 class Outcome:
     """What came of a job. Its rows wait in the drafts folder if it was `analysed`."""
 
@@ -52,7 +52,7 @@ class Outcome:
     passing: bool = False  # the fault may be gone in a minute
 
 
-@dataclass(frozen=True)
+@frozen
 class RunSummary:
     run: RunRecord
     out: OutputFolder

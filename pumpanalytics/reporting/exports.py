@@ -1,10 +1,10 @@
 """The reports that are made on request. A format's libraries are imported only if it is asked for."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from pumpanalytics.core.errors import PumpAnalyticsError, WorkspaceError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.spelling import suggest
 from pumpanalytics.core.text import say
 from pumpanalytics.reporting import file_names
@@ -20,7 +20,7 @@ from pumpanalytics.store.results.queries import StoredResults
 from pumpanalytics.workspace.settings import Settings
 
 
-@dataclass(frozen=True)
+@frozen
 class Order:
     formats: Sequence[str]
     station_ids: Sequence[str] = ()  # all of them by default

@@ -4,7 +4,7 @@ Every array has one value a step. NaN means not usable: not logged, missing or f
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any, Literal, Self, TypeVar
@@ -12,6 +12,7 @@ from typing import Any, Literal, Self, TypeVar
 import numpy as np
 
 from pumpanalytics.core.calendar import Calendar, moment
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.run_lengths import run_bounds
 from pumpanalytics.physics.arrays import Bools, Floats, Times, floor_times
 
@@ -29,7 +30,7 @@ def is_logged(values: Floats) -> bool:
     return not np.isnan(values).all()
 
 
-@dataclass(frozen=True)
+@frozen
 class Assumption:
     """What was taken for granted, and of which pump or logged column."""
 
@@ -49,7 +50,7 @@ class Assumption:
     column: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class RoundingDoubt:
     """How far a period's volume and energy may be off for want of digits in the log, as shares."""
 
@@ -58,7 +59,7 @@ class RoundingDoubt:
     too_steady: bool = False  # a reading may have been rounded on a scale that the log does not show
 
 
-@dataclass(frozen=True)
+@frozen
 class ReadingPeriods:
     """What a meter counted from each reading to the next, where those are bills or rounds by hand."""
 
@@ -67,7 +68,7 @@ class ReadingPeriods:
     amount: Floats  # kWh or m3
 
 
-@dataclass(frozen=True)
+@frozen
 class PumpSignals:
     """With one pump, the station's flow and power are also the pump's."""
 
@@ -83,7 +84,7 @@ class PumpSignals:
     power_estimated: bool = False  # from current, not metered
 
 
-@dataclass(frozen=True)
+@frozen
 class Signals:
     """Steps are equally long. Those with no reading at all are left out, so `time` may jump."""
 

@@ -3,15 +3,15 @@
 import ipaddress
 import os
 import ssl
-from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote, quote_plus, unquote, urlsplit
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.sources.historian import SourceError
 from pumpanalytics.workspace.sources import SourceSettings
 
 
-@dataclass(frozen=True)
+@frozen
 class Access:
     """It holds no secret, but reads one from the environment when asked."""
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from datetime import datetime
 from fnmatch import fnmatchcase
 from typing import Any, Literal, Protocol
@@ -10,6 +9,7 @@ from typing import Any, Literal, Protocol
 import polars as pl
 
 from pumpanalytics.core.connection_faults import ConnectionFault
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.sources.files.vocabulary import run_state
 
 # A value is a number, NaN for error text, or `REJECTED` for a bad quality code.
@@ -56,7 +56,7 @@ class SourceError(Exception):
         return self.code in ("closed", "silent", "name", "no_connection", "login", "certificate")
 
 
-@dataclass(frozen=True)
+@frozen
 class Tag:
     name: str  # as a station file can write it
     key: Any  # what the historian needs to read it

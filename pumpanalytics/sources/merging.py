@@ -1,17 +1,17 @@
 """One column's readings from many files, as one series in which the newer value wins."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats
 from pumpanalytics.sources.files.times.clocks import Micros
 
 _ROUNDING = 0.01  # exports of one reading may differ by this share, through their number of digits
 
 
-@dataclass(frozen=True)
+@frozen
 class Dispute:
     """Moments at which one piece replaced another's numbers with different ones."""
 

@@ -1,11 +1,12 @@
 """The series that a station file asks for, and the sum of a channel's registers or meters."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.readings import Series
 from pumpanalytics.physics.arrays import Bools, Floats, Ints
 from pumpanalytics.workspace import Station
@@ -15,7 +16,7 @@ Kind = Literal["rate", "amount", "counter"]  # a reading holds through its inter
 _LATE = 1.5  # a reading this many usual steps after the last one follows a gap
 
 
-@dataclass(frozen=True)
+@frozen
 class WantedSeries:
     columns: tuple[str, ...]
     kind: Kind

@@ -1,10 +1,11 @@
 """Where things lie in the output folder. Nothing in it records its own path, so it can be moved."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
+from pumpanalytics.core.frozen import frozen
 
-@dataclass(frozen=True)
+
+@frozen
 class OutputFolder:
     root: Path
 

@@ -1,8 +1,8 @@
 """The one thing to do next at a station."""
 
-from dataclasses import dataclass
 from typing import Literal
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.triage.findings import (
     Row,
     StationRows,
@@ -38,7 +38,7 @@ Action = Literal[
 ]
 
 
-@dataclass(frozen=True)
+@frozen
 class NextStep:
     action: Action
     row: Row | None = None  # the recommendation, finding, failed check or loss that it rests on

@@ -1,11 +1,12 @@
 """Who may use the page: the holder of its link, in a browser on this machine."""
 
 import secrets
-from dataclasses import dataclass
 
 from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from pumpanalytics.core.frozen import frozen
 
 HOST = "127.0.0.1"
 
@@ -18,7 +19,7 @@ _HEADERS = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Guard:
     """Every page lies under `/<token>/`. A cookie would also be sent to the machine's other ports."""
 

@@ -1,13 +1,13 @@
 """The pages as HTML, in the workspace's language and in the reports' own style."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 from urllib.parse import quote
 
 from starlette.responses import HTMLResponse
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.text import say
 from pumpanalytics.reporting.document.blocks import Block, Document, Link
 from pumpanalytics.reporting.formats.html import page_values, templates
@@ -59,7 +59,7 @@ _WORDS = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Pages:
     base: str  # the path under which every page lies
     settings: Settings

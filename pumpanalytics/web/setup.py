@@ -4,7 +4,6 @@ import json
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,6 +11,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from pumpanalytics.core.errors import StationError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.onboarding.checkup import Checkup, try_station
 from pumpanalytics.onboarding.survey import SeenColumn, SeenFile, joined_columns, survey
 from pumpanalytics.onboarding.tags import sample_tags
@@ -44,7 +44,7 @@ class Memory:
             return value
 
 
-@dataclass(frozen=True)
+@frozen
 class Setup:
     workspace: Workspace
     station_id: str

@@ -4,11 +4,11 @@ This is the one place that spells a control's name. Other code asks for a trait,
 `scenario.traits.varies_speed`. The hydraulics are in the module of the same name in `scenarios.controls`.
 """
 
-from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.spelling import suggest
 from pumpanalytics.core.text import say
 from pumpanalytics.core.units import Dimension, Quantity
@@ -21,7 +21,7 @@ _EXAMPLES: dict[Held | None, str] = {"pressure": "4.3 bar", "flow": "120 m3/h", 
 CONTROLS: dict[str, "Control"] = {}
 
 
-@dataclass(frozen=True)
+@frozen
 class Control:
     name: str
     title: str

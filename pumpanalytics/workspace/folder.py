@@ -1,11 +1,11 @@
 """A workspace folder: its shared settings and its station files."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pumpanalytics.core.errors import StationError, WorkspaceError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.spelling import suggest
 from pumpanalytics.workspace.settings import Settings
 from pumpanalytics.workspace.sources import with_source_keys
@@ -15,7 +15,7 @@ from pumpanalytics.workspace.toml_file import doubtful_spelling, read_toml, vali
 SETTINGS_FILE = "workspace.toml"
 
 
-@dataclass(frozen=True)
+@frozen
 class Workspace:
     root: Path
     settings: Settings

@@ -1,8 +1,9 @@
 """A pump's keys as a motor model, with the gaps filled by typical values."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from pumpanalytics.core.errors import StationError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.losses import Drivetrain, typical_motor_efficiency
 from pumpanalytics.physics.motor.circuit import Cage, Circuit
 from pumpanalytics.physics.motor.nameplate import (
@@ -24,7 +25,7 @@ _LEAST_SLIP = 0.002  # less than this is a synchronous speed, quoted for the rea
 _GREATEST_EFFICIENCY, _GREATEST_POWER_FACTOR = 0.99, 0.96  # more describes no induction motor
 
 
-@dataclass(frozen=True)
+@frozen
 class MotorModel:
     """`stated` is the nameplate with its gaps filled; `plate` is what the circuit does, and its base."""
 

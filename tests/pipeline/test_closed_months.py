@@ -110,8 +110,8 @@ def test_each_kind_of_logger_gives_the_same_with_the_cache_and_keeps_its_closed_
     def signals_of_a_run():
         with open_run(open_workspace(folder), workers=1) as opened:
             (job,) = opened.plan.jobs
-            ingest_logs(job.station, folder, opened.drafts.out.readings("north"))
-            own = months.KeptMonths(job, job.station, cache.Cache(opened.drafts.out.cache("north")))
+            store = ingest_logs(job.station, folder, opened.drafts.out.readings("north")).store
+            own = months.KeptMonths(job, job.station, store, cache.Cache(opened.drafts.out.cache("north")))
             spied["read"].clear()
             load, notes = own.read()
             output = join_months(job.station, own.clean(load), own)[1]

@@ -1,13 +1,13 @@
 """A pump that runs and delivers nothing: against a shut valve, or too slowly to open its check valve."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import datetime
 from math import ceil
 
 import numpy as np
 
 from pumpanalytics.core.calendar import YEAR_H
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import full_scale, quantile
 from pumpanalytics.core.run_lengths import lasting, mark, stretches, sums_between
 from pumpanalytics.core.unknowns import first_known, ratio
@@ -25,7 +25,7 @@ _POWER_APART, _HEAD_APART = 0.1, 0.03  # from their usual values, to show that t
 _TURNING = 0.15  # of the usual power at that speed; with less, the motor is only enabled
 
 
-@dataclass(frozen=True)
+@frozen
 class Idling:
     """All of one pump's dead-headed steps in a period."""
 
@@ -34,7 +34,7 @@ class Idling:
     price: float  # the mean of their kWh
 
 
-@dataclass(frozen=True)
+@frozen
 class _Scales:
     """High readings of the pump's flow and of the station's."""
 
@@ -42,7 +42,7 @@ class _Scales:
     station_m3h: float
 
 
-@dataclass(frozen=True)
+@frozen
 class _Usual:
     """While it delivers, at rated speed: the 10%, 50% and 90% quantiles."""
 

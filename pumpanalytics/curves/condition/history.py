@@ -1,11 +1,11 @@
 """The condition of each pump through the whole log, across a retrofit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.as_built import changed_pumps
 from pumpanalytics.curves.condition.operation import Operation
 from pumpanalytics.curves.condition.symptoms import Symptom
@@ -18,7 +18,7 @@ from pumpanalytics.signals.types import Period
 from pumpanalytics.workspace import Station
 
 
-@dataclass(frozen=True)
+@frozen
 class History:
     rows: list[dict[str, Any]]  # of `pump_condition`
     symptoms: list[Symptom]

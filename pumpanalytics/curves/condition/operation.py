@@ -1,13 +1,13 @@
 """Each pump's flow, head and power in the steps of a sample, with shared meters divided by the curves."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
 
 import numpy as np
 
 from pumpanalytics.core.calendar import YEAR_H, moment
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.condition.symptoms import Waste
 from pumpanalytics.curves.condition.usage import Usage
 from pumpanalytics.curves.pumps.estimate import PumpEstimate
@@ -19,7 +19,7 @@ from pumpanalytics.signals.types import Signals
 from pumpanalytics.workspace import Station
 
 
-@dataclass(frozen=True)
+@frozen
 class Operation:
     """Arrays have a row a pump and a column a step of the sample, and are NaN where nothing is known."""
 

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import Z_90
 from pumpanalytics.curves.condition.operation import Operation, span_of
 from pumpanalytics.curves.condition.symptoms import (
@@ -24,7 +24,7 @@ _GREATEST_SD = 0.05  # of the head; beyond it, the month does not tell friction 
 _RISE_OF_FRICTION, _RISE_OF_HEAD = 0.15, 0.03  # a finding needs both
 
 
-@dataclass(frozen=True)
+@frozen
 class PipeMonth:
     month: date
     days: int

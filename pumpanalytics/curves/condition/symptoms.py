@@ -1,10 +1,10 @@
 """What the checks of condition find, each with its evidence."""
 
-from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Literal, NamedTuple
 
 from pumpanalytics.core.findings import Severity
+from pumpanalytics.core.frozen import frozen
 
 Measure = Literal["head_vs_catalogue", "efficiency_vs_catalogue", "head_vs_past", "efficiency_vs_past"]
 Cause = Literal["recovered", "comes_and_goes", "lower_speed", "no_curve", "pump_or_pipe", "pump"]
@@ -63,7 +63,7 @@ class MoreFriction(NamedTuple):
 Mismatch = Literal["friction_unmeasured", "another_pump", "far_more_power"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Symptom:
     """A finding before it is worded."""
 

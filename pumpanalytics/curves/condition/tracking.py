@@ -1,12 +1,12 @@
 """How far the logged head and power stand from the fitted curves, about week by week."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import robust_sd
 from pumpanalytics.core.run_lengths import run_bounds
 from pumpanalytics.core.unknowns import ratio
@@ -24,7 +24,7 @@ _LEAST_DAY_SD = 0.002
 _PASSES = 3
 
 
-@dataclass(frozen=True)
+@frozen
 class Windows:
     """Quarters of calendar months: they nest in months, and stay put as the log grows."""
 

@@ -1,12 +1,12 @@
 """Each pump's head and efficiency against its catalogue and against its own past."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import Z_90
 from pumpanalytics.core.run_lengths import run_bounds
 from pumpanalytics.curves.condition.coarse_readings import rounding_sd
@@ -32,7 +32,7 @@ _LEAST_COVERED = 0.3  # of a window's steps, inside the catalogue's range
 _HEAD_SD_BY_SPEED = 0.03  # for each unit of speed: a drive logs its frequency, and the motor's slip varies
 
 
-@dataclass(frozen=True)
+@frozen
 class Trend:
     """A ratio in each window, where 1 is as good as the reference. NaN where it is not known."""
 
@@ -59,7 +59,7 @@ class Trend:
         return float(weight @ self.value[among]), float(Z_90 * sd)
 
 
-@dataclass(frozen=True)
+@frozen
 class PumpCondition:
     index: int  # among the station's pumps
     estimate: PumpEstimate
@@ -137,7 +137,7 @@ def monthly_rows(condition: PumpCondition) -> list[dict[str, Any]]:
     return rows
 
 
-@dataclass(frozen=True)
+@frozen
 class _Side:
     """Head or power, in each window."""
 
@@ -146,7 +146,7 @@ class _Side:
     rated: Floats  # the fitted curve at each step's flow over speed
 
 
-@dataclass(frozen=True)
+@frozen
 class _Comparison:
     index: int
     estimate: PumpEstimate

@@ -1,16 +1,16 @@
 """How long and how often each pump ran in a period, and the energy of each day: what no sample can show."""
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Bools, Floats, Times, floats
 from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.signals.types import Signals
 
 
-@dataclass(frozen=True)
+@frozen
 class Usage:
     run_hours: Floats  # a value a pump
     logged_hours: Floats  # in which its state is known

@@ -4,11 +4,12 @@ Readings are averaged in cells before they are fitted. That takes the noise out 
 flatten the curve, and gives a seldom-visited flow a say beside the usual one.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import MAD_TO_SD, robust_sd
 from pumpanalytics.physics.arrays import Bools, Floats, Ints, Values, floats
 
@@ -51,7 +52,7 @@ def _tukey(deviations: Floats) -> Floats:
     return floats(np.maximum(1 - (deviations / _TUKEY_LIMIT) ** 2, 0) ** 2)
 
 
-@dataclass(frozen=True)
+@frozen
 class Sample:
     design: Floats  # a row a coefficient, a column a reading
     target: Floats
@@ -90,7 +91,7 @@ class Sample:
         return replace(self, target=self.target - drift * self.scale[self.cell], drift=drift)
 
 
-@dataclass(frozen=True)
+@frozen
 class Prior:
     """The coefficients are `mean + free u + held v`, with `u` and `v` standard normal.
 
@@ -102,7 +103,7 @@ class Prior:
     held: Floats
 
 
-@dataclass(frozen=True)
+@frozen
 class Screening:
     """How far each reading is believed, and how noisy those of each cell are."""
 

@@ -1,10 +1,11 @@
 """A fitted curve with its errors, and the bands and equally likely alternatives that follow."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import Z_90
 from pumpanalytics.curves.fitting.regression import BLOCKS
 from pumpanalytics.curves.types import DRAWS
@@ -25,7 +26,7 @@ FLOW_METER, GAUGE, POWER_METER = BLOCKS, BLOCKS + 1, BLOCKS + 2
 COMMON = BLOCKS + 3
 
 
-@dataclass(frozen=True)
+@frozen
 class MeterErrors:
     """The standard deviation of each instrument's calibration, relative."""
 
@@ -48,7 +49,7 @@ class MeterErrors:
         )
 
 
-@dataclass(frozen=True)
+@frozen
 class UncertainCurve:
     """Coefficients of some terms, of which the reported curve uses only the first few.
 

@@ -1,9 +1,10 @@
 """All that is known of one pump in one period."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.fitting.uncertainty import GAUGE, POWER_METER, MeterErrors
 from pumpanalytics.curves.nameplate import Nameplate, is_physical
 from pumpanalytics.curves.pumps.forms import Form, HeadForm, PowerForm
@@ -17,7 +18,7 @@ from pumpanalytics.physics.pump import Pump
 _SHRINKING = (1.0, 0.7, 0.4, 0.2, 0.05)
 
 
-@dataclass(frozen=True)
+@frozen
 class PumpEstimate:
     """Where `fit` has no pump, `pump` is a typical one moved to the log. That is never reported."""
 

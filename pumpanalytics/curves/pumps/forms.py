@@ -6,12 +6,13 @@ where it has one, and the bends of a spline, where the log calls for them.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.polynomial.polynomial import polyfit
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.catalogue import nearest_parabola
 from pumpanalytics.physics.arrays import Floats, Values, floats
 from pumpanalytics.physics.departure import Departure
@@ -29,7 +30,7 @@ _TABLE_REACH = 3  # times the highest logged flow; further out a head curve runs
 _LEAST_POWER = 0.3  # beyond the log, over the mean inside it
 
 
-@dataclass(frozen=True)
+@frozen
 class Spline:
     """Rounded hinges along the curve. Each changes its slope by a random amount, as in a smoothing spline."""
 
@@ -61,7 +62,7 @@ class Spline:
         return floats(np.sqrt(along**2 + _BEND_WIDTH**2) - tangent) / 2
 
 
-@dataclass(frozen=True)
+@frozen
 class _Form:
     reference_m3h: float
     declared: Departure | None = None
@@ -100,7 +101,7 @@ class _Form:
         return list(map(float, coefficients[:count] / self.reference_m3h ** POWERS[:count]))
 
 
-@dataclass(frozen=True)
+@frozen
 class HeadForm(_Form):
     kept: ClassVar[int] = 3
 
@@ -139,7 +140,7 @@ class HeadForm(_Form):
         return replace(parabola, departure=Departure.of(departure, top_m3h))
 
 
-@dataclass(frozen=True)
+@frozen
 class PowerForm(_Form):
     law: Literal["affinity", "viscous"] = "affinity"
     slowdown_exponent: float = 0.0

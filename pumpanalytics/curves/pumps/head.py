@@ -1,10 +1,11 @@
 """The head curves of a station's pumps."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import robust_sd
 from pumpanalytics.curves.catalogue import LEAST_BEND
 from pumpanalytics.curves.fitting.regression import pinned
@@ -26,7 +27,7 @@ _STRAY_SD = 0.02  # relative, of the readings about an anchored curve
 _SETTLED = 0.002  # the change in the pumps' flows, over their usual ones, at which sharing stops
 
 
-@dataclass(frozen=True)
+@frozen
 class HeadFit:
     head: FittedCurve[HeadForm]
     curve: HeadCurve

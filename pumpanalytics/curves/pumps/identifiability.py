@@ -1,10 +1,11 @@
 """Whether a log shows a pump's curve, and if not, why not."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import robust_sd
 from pumpanalytics.curves.fitting.regression import Regression, group_medians, renumbered
 from pumpanalytics.curves.pumps.forms import HeadForm
@@ -34,7 +35,7 @@ _ROWS_OF_A_BLOCK = 10
 _FAR, _MOST_MISSED = 0.1, 0.15  # a curve may miss this share of its readings, or of its cells, by so far
 
 
-@dataclass(frozen=True)
+@frozen
 class Verdict:
     obstacle: Obstacle | None  # None: the log shows the curve
     observed_m3h: tuple[float, float]  # flow over speed

@@ -1,12 +1,13 @@
 """One regression for all of a station's pumps, so that those behind one meter are told apart."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Generic, TypeVar
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.fitting.regression import BLOCKS, Regression, Sample, renumbered, typical_error
 from pumpanalytics.curves.fitting.uncertainty import UncertainCurve, compressed
 from pumpanalytics.curves.pumps.forms import Form
@@ -20,7 +21,7 @@ _CELL_SPEED = 0.08
 F_co = TypeVar("F_co", bound=Form, covariant=True)
 
 
-@dataclass(frozen=True)
+@frozen
 class FittedCurve(Generic[F_co]):
     """A pump's head or shaft power."""
 
@@ -42,7 +43,7 @@ def unfitted(belief: Belief[F], stream: int) -> FittedCurve[F]:
     return FittedCurve(belief.form, UncertainCurve.of(prior.mean, prior.mean, by_block, prior.held, stream))
 
 
-@dataclass(frozen=True)
+@frozen
 class Points:
     """The equations to be fitted, with each pump's flow in them."""
 
@@ -69,7 +70,7 @@ class Points:
         )
 
 
-@dataclass(frozen=True)
+@frozen
 class JointFit(Generic[F]):
     points: Points
     beliefs: Sequence[Belief[F]]

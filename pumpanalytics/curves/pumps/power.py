@@ -1,10 +1,11 @@
 """The shaft power curves of a station's pumps, each by the law that predicts best."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.fitting.regression import pinned
 from pumpanalytics.curves.nameplate import is_physical
 from pumpanalytics.curves.pumps.equal_pumps import POWER_TOLERANCE, pooled
@@ -29,7 +30,7 @@ _GREATEST_BENDING = 0.05  # inside the logged range, to make the curve possible 
 _LEAST_SHUTOFF = 0.2  # power at no flow, over that at the usual flow
 
 
-@dataclass(frozen=True)
+@frozen
 class PowerFit:
     power: FittedCurve[PowerForm]
     pump: Pump  # with its head curve

@@ -7,6 +7,7 @@ from typing import Generic, Literal, TypeVar
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.fitting.regression import Prior
 from pumpanalytics.curves.nameplate import Nameplate
 from pumpanalytics.curves.pumps.forms import BENDS, POLYNOMIAL, POWERS, HeadForm, PowerForm
@@ -53,7 +54,7 @@ class Guess:
         return replace(self, pump=pump)
 
 
-@dataclass(frozen=True)
+@frozen
 class Belief(Generic[F]):
     """About one pump's head or power."""
 

@@ -1,11 +1,11 @@
 """Which steps of a period are sampled. Each part of the log chooses its own, and keeps them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Bools, Floats, Ints, floats
 from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.signals.cleaned.steps import end_to_end, picked
@@ -22,7 +22,7 @@ _SIZES = 400  # of flow over speed, each 4% above the last
 _GOLDEN = 0.6180339887498949
 
 
-@dataclass(frozen=True)
+@frozen
 class Chosen:
     """Steps in which some pump ran steadily."""
 

@@ -1,10 +1,10 @@
 """A sample of the steps in which pumps ran steadily, and what the meters say of each pump in them."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import robust_sd
 from pumpanalytics.curves.fitting.regression import BLOCKS, renumbered
 from pumpanalytics.curves.samples.choosing import (
@@ -29,7 +29,7 @@ _LIKE_SHUTOFF = 0.85  # of the highest head with flow; a humped curve gives less
 _TRICKLE = 1e-4  # of the highest flow
 
 
-@dataclass(frozen=True)
+@frozen
 class Equations:
     """Each says that, in one column of a sample, the values of its members add up to `value`."""
 
@@ -54,7 +54,7 @@ class Equations:
         return renumbered(combination(self.members))
 
 
-@dataclass(frozen=True)
+@frozen
 class SteadySample:
     """A column a step, and where there are rows, a row a pump. Its own readings are NaN unless steady."""
 

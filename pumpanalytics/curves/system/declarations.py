@@ -1,8 +1,8 @@
 """Whether the log bears out the declared `static_head`, `duty_point` and elevations."""
 
-from dataclasses import dataclass
 from typing import Literal
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.system.readings import SystemReadings
 from pumpanalytics.physics.system_curve import SystemCurve
 from pumpanalytics.workspace.system import DutyPoint
@@ -21,7 +21,7 @@ Conflict = Literal[
 ]
 
 
-@dataclass(frozen=True)
+@frozen
 class Discrepancy:
     conflict: Conflict
     declared_m: float

@@ -1,10 +1,11 @@
 """The system curve of one period: the head that the pumps must add beyond any control valve."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.fitting.regression import BLOCKS, Prior, Regression, Sample, pinned, typical_error
 from pumpanalytics.curves.fitting.uncertainty import GAUGE, MeterErrors, UncertainCurve, compressed
 from pumpanalytics.curves.samples.steady import time_blocks
@@ -28,7 +29,7 @@ _NEAR, _LEAST_NEAR = 0.1, 0.8  # a curve holds if this share of the readings is 
 _LEAST_ROWS = 3
 
 
-@dataclass(frozen=True)
+@frozen
 class SystemEstimate:
     fit: SystemFit
     curve: UncertainCurve | None = None

@@ -1,11 +1,12 @@
 """The readings that bear on the system curve, and whether they trace the system or the pump."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.fitting.regression import group_medians, renumbered
 from pumpanalytics.curves.samples.choosing import combination, every, tracking_stride
 from pumpanalytics.curves.samples.steady import SteadySample
@@ -34,7 +35,7 @@ def spread(values: Floats) -> float:
     return float(high - low)
 
 
-@dataclass(frozen=True)
+@frozen
 class SystemReadings:
     """Heads lie beyond the valve where that is logged, and are moved to the mean water level."""
 

@@ -5,38 +5,38 @@ string is a user's and is shown as it is. Numbers are in the product's own units
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, Literal, Self, TypeAlias
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.reporting.document.charts import Chart
 from pumpanalytics.reporting.document.measures import Measure
 
 Tone = Literal["plain", "good", "warning", "bad"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Link:
     text: str
     target: str  # from the reports folder, as `file_names` gives it; or "#section"
 
 
-@dataclass(frozen=True)
+@frozen
 class Paragraph:
     text: str | Link
     quiet: bool = False  # small print
 
 
-@dataclass(frozen=True)
+@frozen
 class Heading:
     text: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Bullets:
     items: Sequence[str]
 
 
-@dataclass(frozen=True)
+@frozen
 class Notice:
     """Something that the reader must not miss, such as a refusal with its remedy."""
 
@@ -45,7 +45,7 @@ class Notice:
     tone: Tone = "warning"
 
 
-@dataclass(frozen=True)
+@frozen
 class Figure:
     label: str
     value: str
@@ -53,14 +53,14 @@ class Figure:
     tone: Tone = "plain"
 
 
-@dataclass(frozen=True)
+@frozen
 class Figures:
     """Headline numbers, side by side."""
 
     items: Sequence[Figure]
 
 
-@dataclass(frozen=True)
+@frozen
 class Facts:
     """Labels with their values or sentences. A fact whose value is None is left out."""
 
@@ -68,7 +68,7 @@ class Facts:
     prominent: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class ByUnits:
     """A table cell for each system of units, where the rows of one column have different units."""
 
@@ -76,7 +76,7 @@ class ByUnits:
     us: str | float
 
 
-@dataclass(frozen=True)
+@frozen
 class Ranked:
     """A table cell whose words sort by a number."""
 
@@ -85,7 +85,7 @@ class Ranked:
     tone: Tone = "plain"
 
 
-@dataclass(frozen=True)
+@frozen
 class Table:
     """A cell is a number, date, string, `Link`, `Ranked` or None. Columns of only None are left out."""
 
@@ -99,14 +99,14 @@ class Table:
         return cls(list(columns.values()), [[row[key] for key in columns] for row in rows])
 
 
-@dataclass(frozen=True)
+@frozen
 class Charts:
     """Small charts, two abreast where there is room."""
 
     items: Sequence[Chart]
 
 
-@dataclass(frozen=True)
+@frozen
 class Details:
     """Folded on a page, open in print. It holds no chart."""
 
@@ -114,7 +114,7 @@ class Details:
     blocks: Sequence["Block"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Signatures:
     roles: Sequence[str]
 
@@ -124,7 +124,7 @@ Block: TypeAlias = (
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Section:
     """A section with no blocks is left out."""
 
@@ -133,7 +133,7 @@ class Section:
     blocks: Sequence[Block]
 
 
-@dataclass(frozen=True)
+@frozen
 class Document:
     title: str
     subtitle: str

@@ -4,9 +4,9 @@ Values are in the product's own units, or dates, or wall-clock datetimes. None b
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.reporting.document.measures import Measure
 
 # They stay apart in the common kinds of colour blindness. Most are Okabe and Ito's, whose pink turns grey.
@@ -19,7 +19,7 @@ def colour(index: int) -> str:
     return _COLOURS[index % len(_COLOURS)]
 
 
-@dataclass(frozen=True)
+@frozen
 class Line:
     """Series with one name and colour share an entry in the legend; one with no name has none."""
 
@@ -33,7 +33,7 @@ class Line:
     label: str = ""  # written at its first point
 
 
-@dataclass(frozen=True)
+@frozen
 class Band:
     name: str
     x: Sequence[Any]
@@ -42,7 +42,7 @@ class Band:
     colour: str = BLUE
 
 
-@dataclass(frozen=True)
+@frozen
 class Points:
     name: str
     x: Sequence[Any]
@@ -54,7 +54,7 @@ class Points:
 Series: TypeAlias = Line | Band | Points
 
 
-@dataclass(frozen=True)
+@frozen
 class Plot:
     """Series over two axes, drawn in order."""
 
@@ -77,7 +77,7 @@ class Plot:
         ]
 
 
-@dataclass(frozen=True)
+@frozen
 class Bar:
     start: Any
     end: Any
@@ -86,7 +86,7 @@ class Bar:
     tip: str = ""  # what the tooltip says; its length by default
 
 
-@dataclass(frozen=True)
+@frozen
 class BarRow:
     label: str
     bars: Sequence[Bar]
@@ -95,7 +95,7 @@ class BarRow:
     note: str = ""  # written at the right, level with the label
 
 
-@dataclass(frozen=True)
+@frozen
 class Bars:
     """Labelled rows of level bars: a comparison, a stacked bar, a waterfall or a timeline."""
 

@@ -1,8 +1,8 @@
 """What a table's column or a chart's axis holds, and figures with their units and intervals."""
 
 import math
-from dataclasses import dataclass
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.rounding import supported
 from pumpanalytics.core.text import Text, say
 
@@ -12,7 +12,7 @@ _Z90 = 1.645
 _WHOLE_YEARS_FROM = 10
 
 
-@dataclass(frozen=True)
+@frozen
 class Measure:
     """`kind` is one of `units.DISPLAY_KINDS`, which bring their unit, or one of these:
 

@@ -5,10 +5,10 @@ calculate. None of those values is copied from the result that the sheet checks.
 """
 
 import math
-from dataclasses import dataclass
 
 from xlsxwriter.utility import xl_col_to_name
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.text import say
 from pumpanalytics.reporting.formats.sheets import Book, Sheet
 from pumpanalytics.reporting.station_results import Row, StationResults
@@ -30,7 +30,7 @@ _FIRST_TERM = len(_INPUTS) + len(_WORKED)  # columns A to F are inputs, G to I f
 _RESULTS_ROW, _PARTS_ROW = 4, 15  # from 0
 
 
-@dataclass(frozen=True)
+@frozen
 class _Day:
     inputs: Row
     terms: list[float]

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.quantities import parse_unit
 from pumpanalytics.core.units import Dimension, display_unit
 from pumpanalytics.reporting.formats.epanet import FLOW_UNITS, comment
@@ -17,7 +17,7 @@ _RAMP_STEPS = 16
 _RAMP_SHARE = 0.3  # of a stage's band: EPANET cannot hold a level, so the speed follows it over this much
 
 
-@dataclass(frozen=True)
+@frozen
 class _Rule:
     conditions: Sequence[str]
     settings: Sequence[float]  # of each pump
@@ -93,7 +93,7 @@ def _flow_rules(sheet: Sequence[Line], m3h: float) -> Iterator[_Rule]:
         yield _Rule(conditions or ["SYSTEM TIME >= 0"], _settings(line))
 
 
-@dataclass(frozen=True)
+@frozen
 class _LevelRules:
     """A rule has no memory, so the stage that is running is told from the pumps' settings."""
 

@@ -4,11 +4,12 @@ Each factor is strong, fair or weak. The evidence is weak where any factor is, o
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import MAD_TO_SD, sample_rows
 from pumpanalytics.physics.arrays import Floats
 from pumpanalytics.scenarios.prediction.model import StationModel
@@ -38,7 +39,7 @@ _PARTS = 4  # of the log, which must agree
 _FEWEST_IN_A_PART = 8  # readings
 
 
-@dataclass(frozen=True)
+@frozen
 class Factor:
     kind: Kind
     value: float = 1.0
@@ -56,7 +57,7 @@ class Factor:
         )
 
 
-@dataclass(frozen=True)
+@frozen
 class Evidence:
     factors: tuple[Factor, ...]
 

@@ -1,12 +1,13 @@
 """A scenario with its prediction and its money, ready to be ranked."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from pumpanalytics.core.calendar import DAYS_A_YEAR
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.economics.appraisal import Outlay, payback_years
 from pumpanalytics.scenarios.advice.prices import Prices
 from pumpanalytics.scenarios.prediction.bill import YearlyCharges, saved_charges
@@ -20,7 +21,7 @@ LEAST_DAYS = 0.9  # a shorter log says nothing of a year
 _YEARS_TO_WEAR = 7  # a usual time between overhauls
 
 
-@dataclass(frozen=True)
+@frozen
 class Option:
     model: StationModel
     prices: Prices

@@ -1,8 +1,9 @@
 """The prices that options are appraised at: the tariff's, or planning figures where it is silent."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Self
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.rounding import two_figures
 from pumpanalytics.economics.appraisal import Discounting
 from pumpanalytics.physics.hydraulics import V
@@ -25,7 +26,7 @@ _TRIM = (1500.0, 20.0)
 _NEW_CONTROL = 2000.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Prices:
     tariff: Tariff
     per_kwh: float  # the mean that the station pays today

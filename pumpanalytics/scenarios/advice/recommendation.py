@@ -1,10 +1,11 @@
 """The one recommendation for a station."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 from pumpanalytics.core.findings import Refusal
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.scenarios.advice.evidence import Evidence
 from pumpanalytics.scenarios.advice.options import LEAST_DAYS, Option, per_year, ranked
 from pumpanalytics.scenarios.prediction.model import StationModel
@@ -29,7 +30,7 @@ Ground = Literal[
 ]
 
 
-@dataclass(frozen=True)
+@frozen
 class Advice:
     verdict: Verdict
     ground: Ground

@@ -1,11 +1,11 @@
 """The duration curve of a flow, and how uneven it is."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats, floats
 
 _POINTS = 200
@@ -21,7 +21,7 @@ def exponential_duty(unevenness: float | Floats) -> Floats:
     return floats(b / np.expm1(b) * np.exp(b * (1 - TIME_SHARES)))
 
 
-@dataclass(frozen=True)
+@frozen
 class DurationCurve:
     flow_m3h: Floats  # exceeded for each of `TIME_SHARES` of the time
 

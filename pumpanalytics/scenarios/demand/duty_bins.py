@@ -1,10 +1,10 @@
 """Duty in bins: steps of like flow and head are replayed once, at their mean."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats, Ints, floats
 
 _LEAST_HEAD_BAND_M = 0.05
@@ -12,7 +12,7 @@ _FINE_BANDS = (64, 10, 6)  # of flow, suction head and lift
 _COARSE_BANDS = (20, 2, 2)  # enough for the difference that another draw of the curves makes
 
 
-@dataclass(frozen=True)
+@frozen
 class DutyBins:
     """Spans of time with a flow to deliver. All but `hours` are means over the span."""
 

@@ -1,10 +1,10 @@
 """Reading a period's signals: the duty, and how the pumps met it."""
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.system.drawdown import at_rest
 from pumpanalytics.curves.types import Drawdown
 from pumpanalytics.economics.typical_year import with_usual_prices
@@ -21,7 +21,7 @@ _COARSE_BANDS = (12, 1)
 _MOST_KEYS = 100_000
 
 
-@dataclass(frozen=True)
+@frozen
 class BoundaryConditions:
     """What the baseline tells of the station, so that any other period is read in the same way."""
 
@@ -109,7 +109,7 @@ def storage_volume_m3(station: Station, level_m: Floats | None = None) -> float:
     return max(depth_m, 0.01) * system.wet_well_area_m2
 
 
-@dataclass(frozen=True)
+@frozen
 class AsLogged:
     """The pumps that ran in each bin, and the head that they gave."""
 

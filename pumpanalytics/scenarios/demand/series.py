@@ -1,10 +1,11 @@
 """The water that a period asked for, as each kind of control may deliver it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times, floats
 from pumpanalytics.scenarios.demand.buffering import SLOTS_A_DAY, level_blocks
 from pumpanalytics.scenarios.demand.duty_bins import DutyBins, Groups, band, constant
@@ -15,7 +16,7 @@ _STEPS_OF_SMOOTH_INFLOW = 10
 _WHOLE_DAY_H = 20
 
 
-@dataclass(frozen=True)
+@frozen
 class Timing:
     """A duty's bins, and the way back from them to its steps."""
 
@@ -34,7 +35,7 @@ class Timing:
         return by_step
 
 
-@dataclass(frozen=True)
+@frozen
 class DemandSeries:
     """The usable steps of a period. Nothing in it is changed by another way of running the pumps."""
 

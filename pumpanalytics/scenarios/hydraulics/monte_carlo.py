@@ -1,11 +1,11 @@
 """What the loss models do not know, as equally likely alternatives that go with the curves' draws."""
 
-from dataclasses import dataclass
 from functools import cache
 from statistics import NormalDist
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.types import DRAWS
 from pumpanalytics.physics.arrays import Floats
 
@@ -16,7 +16,7 @@ _SLOWDOWN = 0.6  # of Sarbu and Borza's correction
 _NEW_PUMP = 0.03  # of its power: the station's meters never saw it, so their errors no longer cancel
 
 
-@dataclass(frozen=True)
+@frozen
 class MonteCarloDraws:
     """Each is a column, with a row for the best estimate and then one for each draw."""
 

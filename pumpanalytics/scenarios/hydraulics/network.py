@@ -1,10 +1,10 @@
 """The head that a station must give: its system curve, a setpoint, or the pressure that it gives today."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.units import Quantity
 from pumpanalytics.curves.types import DRAWS, Drawdown, SystemFit
 from pumpanalytics.physics.arrays import Floats, floats
@@ -23,7 +23,7 @@ _LINE_AS_CONSTANT = 0.41  # x is within 0.015 of 0.41 + 0.59 x², from 0.6 to 1.
 _RARE = 0.005  # of the time: a flow seen for less does not show what pressure is enough
 
 
-@dataclass(frozen=True)
+@frozen
 class Network:
     station: Station
     curves: tuple[SystemCurve, ...] = ()  # the best estimate, then its draws; none where it is unknown

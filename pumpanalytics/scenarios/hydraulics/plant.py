@@ -4,12 +4,13 @@ Arrays have three axes: pump, alternative and bin. An alternative is a draw of t
 estimate first; or, on a plant with no draws, a candidate that a control is trying.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.types import DRAWS, Wear
 from pumpanalytics.physics.arrays import Bools, Floats, Values, floats
 from pumpanalytics.physics.head_curve import HeadCurve
@@ -20,7 +21,7 @@ from pumpanalytics.scenarios.hydraulics.monte_carlo import MonteCarloDraws, mont
 DEFAULT_MIN_SPEED = 0.3
 
 
-@dataclass(frozen=True)
+@frozen
 class PumpSet:
     id: str
     pump: Pump
@@ -78,7 +79,7 @@ class PumpSet:
         return self._overload is not None
 
 
-@dataclass(frozen=True)
+@frozen
 class Plant:
     sets: tuple[PumpSet, ...]
     in_series: bool = False

@@ -1,9 +1,8 @@
 """How the running pumps share a flow and a head, in parallel or in series."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Bools, Floats, Values, floats, last_true
 from pumpanalytics.physics.combination import series_flow_m3h
 from pumpanalytics.scenarios.hydraulics.plant import Plant
@@ -12,7 +11,7 @@ _TINY = 1e-12
 _HEAD_SLACK_M = 0.01
 
 
-@dataclass(frozen=True)
+@frozen
 class RequiredHead:
     """The head that the pumps must add in each bin: `static_m + resistance Q²`."""
 
@@ -26,7 +25,7 @@ class RequiredHead:
         return RequiredHead(self.static_m[:1], np.atleast_2d(self.resistance)[:1])
 
 
-@dataclass(frozen=True)
+@frozen
 class Running:
     """One way in which the pumps run, for a share of each bin's time."""
 

@@ -1,11 +1,12 @@
 """What a control is given: the pumps, the duty in bins, the head to meet and its own settings."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Bools, Floats, Values, floats
 from pumpanalytics.scenarios.demand.duty_bins import DutyBins
 from pumpanalytics.scenarios.hydraulics.plant import Plant
@@ -18,7 +19,7 @@ from pumpanalytics.scenarios.hydraulics.sharing import (
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Site:
     plant: Plant
     bins: DutyBins

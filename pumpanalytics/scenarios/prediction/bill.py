@@ -1,11 +1,12 @@
 """What a prediction means for the peak power, and for the parts of the bill that are not a price a kWh."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
 from pumpanalytics.core.calendar import YEAR_H
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import Z_90
 from pumpanalytics.economics.typical_year import yearly_demand_cost, yearly_peaks_kw, yearly_tier_cost
 from pumpanalytics.physics.arrays import Floats, floats
@@ -24,7 +25,7 @@ _MOST_SCATTER = 1.05  # a peak that lies further above the modelled one was set 
 _PEAK_ERROR = 0.02  # of a peak, at 90%: other months have other moments
 
 
-@dataclass(frozen=True)
+@frozen
 class YearlyCharges:
     """Of one load. The peak and its cost are NaN where the log cannot show them."""
 
@@ -47,7 +48,7 @@ class YearlyCharges:
         return float(np.nan_to_num(self.demand_cost)) + self.tier_cost
 
 
-@dataclass(frozen=True)
+@frozen
 class PresentLoad:
     """In each usable step of the baseline."""
 

@@ -1,10 +1,10 @@
 """The settings behind a prediction: which pumps run, how fast, and at which levels or flows."""
 
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.scenarios.demand.duty_bins import Groups
 from pumpanalytics.scenarios.prediction.in_time_order import TankPlan
@@ -16,7 +16,7 @@ _FLOW_BANDS = 12
 _SAME_SPEED = 0.005
 
 
-@dataclass(frozen=True)
+@frozen
 class Setting:
     """One line of the sheet. It applies between two levels, or else over a range of the demand."""
 

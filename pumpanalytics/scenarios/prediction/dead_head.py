@@ -1,9 +1,8 @@
 """Time in which pumps ran and delivered nothing. It is kept out of the calibration, and replayed apart."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.condition.dead_head import dead_headed
 from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.scenarios.demand.series import DemandSeries
@@ -20,7 +19,7 @@ def dead_steps(signals: Signals, duty: DemandSeries) -> Bools:
     return steps
 
 
-@dataclass(frozen=True)
+@frozen
 class DeadHead:
     kwh: float = 0.0  # beyond the standby load
     price: float = 0.0

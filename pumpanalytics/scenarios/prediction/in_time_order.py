@@ -1,10 +1,11 @@
 """A scenario's settings on the tank, and their replay as a simulation that the accounts and draws can use."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from functools import cached_property
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats
 from pumpanalytics.scenarios.demand.duty_bins import DutyBins, Groups, band
 from pumpanalytics.scenarios.hydraulics.network import Network
@@ -20,7 +21,7 @@ _FLOW_BANDS, _HEAD_BANDS = 12, 3  # for each stage
 _MOST_LONGER = 3  # times the replayed hours, for a draw of the curves that gives little flow
 
 
-@dataclass(frozen=True)
+@frozen
 class TankPlan:
     study: TankStudy
     rule: LevelRule

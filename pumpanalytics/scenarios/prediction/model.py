@@ -1,10 +1,11 @@
 """A station as its baseline shows it, calibrated so that the present control gives the metered energy."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.types import PeriodCurves, PumpFit, SystemFit
 from pumpanalytics.economics.billing import Billing
 from pumpanalytics.physics.arrays import Bools, Floats
@@ -54,7 +55,7 @@ _HYDRAULIC_KEYS = (
 _ESTIMATED_POWER = 0.1  # the standard error of power from current
 
 
-@dataclass(frozen=True)
+@frozen
 class StationModel:
     boundary: BoundaryConditions
     plant: Plant

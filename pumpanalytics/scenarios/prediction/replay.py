@@ -4,11 +4,12 @@ Each replay gives the kW in each step, and NaN where the flow is unknown.
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats
 from pumpanalytics.physics.losses import Drivetrain
 from pumpanalytics.scenarios.demand.duty_bins import Groups
@@ -32,7 +33,7 @@ from pumpanalytics.workspace.tariff import Tariff
 _WET_WELL_MEAN_H, _TANK_MEAN_H = 1, 72  # longer than a cycle of filling
 
 
-@dataclass(frozen=True)
+@frozen
 class Calibration:
     """All that a replay needs of a `StationModel`, which is none of the baseline's steps and no price."""
 
@@ -98,7 +99,7 @@ class Calibration:
         return _spread(duty, timing.per_step(over_standby) + self.standby_kw)
 
 
-@dataclass(frozen=True)
+@frozen
 class Forecast:
     """A prediction, ready to be replayed on a later period's demand."""
 

@@ -1,11 +1,12 @@
 """One scenario's saving on the baseline's duty, with its interval."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import Z_90
 from pumpanalytics.physics.arrays import Floats, floats
 from pumpanalytics.scenarios.hydraulics.monte_carlo import monte_carlo_draws
@@ -26,7 +27,7 @@ _CALIBRATION_CARRIED = 0.5  # of the calibration error, which need not be the sa
 _OTHER_SOURCE_ERROR = 0.1
 
 
-@dataclass(frozen=True)
+@frozen
 class Prediction:
     """One scenario replayed over the baseline period's demand. Low and high bound a 90% interval."""
 

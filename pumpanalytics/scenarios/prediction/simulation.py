@@ -1,10 +1,11 @@
 """Running one scenario on one duty, before any calibration."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.units import Dimension
 from pumpanalytics.physics.arrays import Bools, Floats, floats
 from pumpanalytics.scenarios.controls import operate
@@ -20,7 +21,7 @@ from pumpanalytics.scenarios.refusals import NoPrediction
 from pumpanalytics.workspace.scenario import Scenario
 
 
-@dataclass(frozen=True)
+@frozen
 class Simulation:
     """Its arrays have a row for the best estimate, then one for each draw, and a column a bin."""
 

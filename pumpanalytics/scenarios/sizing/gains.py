@@ -1,13 +1,13 @@
 """What speed control gains over throttling, in closed form: hydraulic power, over that at full flow."""
 
-from dataclasses import dataclass
 from math import sqrt
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats, Values, floats
 from pumpanalytics.physics.head_curve import HeadCurve
 
 
-@dataclass(frozen=True)
+@frozen
 class SpeedGain:
     """`(R (2 - d) - B)(1 - d) d` for a flow cut `d`, where `B = b Q1/H1` and `R = 1 - Hs/H1 - c Q1²/H1`."""
 

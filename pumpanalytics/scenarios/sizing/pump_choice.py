@@ -1,9 +1,8 @@
 """Choosing pumps for a duty at a flat head, with the parabolic efficiency `η = ηm x (2 - x)`."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats, Values, floats
 from pumpanalytics.physics.pump import parabolic_efficiency
 
@@ -26,7 +25,7 @@ def weighted_efficiency(flow_m3h: Floats, rated_m3h: Values, count: int = 1, cyc
     return floats(flow_m3h.sum() / (flow_m3h / efficiency).sum(axis=-1))
 
 
-@dataclass(frozen=True)
+@frozen
 class Ratings:
     """The rated flows worth trying for a number of pumps, and the weighted efficiency of each."""
 

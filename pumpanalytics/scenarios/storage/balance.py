@@ -4,11 +4,11 @@ A wet well is a tank turned over: pumping lowers its level, and the inflow is it
 on the *fill*, which is the level of a tank and minus the level of a wet well. Pumping always raises it.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import MAD_TO_SD
 from pumpanalytics.core.run_lengths import stretches, sums_between
 from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times, Values, floats
@@ -23,7 +23,7 @@ _LEAST_SWITCHES = 4
 _GREATEST_AREA_ERROR = 0.2  # a standard error, over the area
 
 
-@dataclass(frozen=True)
+@frozen
 class LevelLog:
     """The usable steps of a period, as they were logged."""
 

@@ -6,13 +6,14 @@ and each trial is a replay, so the rule that wins needs no knowledge of the futu
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice, pairwise, product
 
 import numpy as np
 
 from pumpanalytics.core.calendar import YEAR_H
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.economics.billing import Billing
 from pumpanalytics.economics.time_of_use import CHEAP, DEAR, MIDDLING, SLOTS_AN_HOUR, DayKind, day_kinds
 from pumpanalytics.economics.typical_year import yearly_demand_cost
@@ -51,14 +52,14 @@ _WORTH_A_CHANGE, _WORTH_A_STAGE = 0.001, 0.005  # of the bill: for less, the sim
 _SAMPLE_WEEKS, _ROUNDS, _FINALISTS = 4, 3, 3
 
 
-@dataclass(frozen=True)
+@frozen
 class _Period:
     band: tuple[float, float]
     stage: int = 0  # the one that keeps that band
     capped: bool = False  # the later stages wait at the floor, so that they set no peak unless they must
 
 
-@dataclass(frozen=True)
+@frozen
 class _Plan:
     stages: tuple[Stage, ...]
     periods: tuple[_Period, ...]  # by number

@@ -1,11 +1,12 @@
 """Today's start and stop levels, read off the moments at which the pumps were switched."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import time
 from itertools import product
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import quantile, sample_rows
 from pumpanalytics.physics.arrays import Bools, Floats, Ints
 from pumpanalytics.scenarios.storage.balance import LevelLog
@@ -22,13 +23,13 @@ _USUAL_BAND = 0.2  # of it, where the log shows no level for one end of a band
 _SLOT_MIN = 15
 
 
-@dataclass(frozen=True)
+@frozen
 class ObservedLevels:
     levels: tuple[Levels, ...]  # as fills; stage n has n pumps
     explained: bool  # they account for the logged switches, so today's control is a rule of this kind
 
 
-@dataclass(frozen=True)
+@frozen
 class _Switches:
     stage: Ints  # from 0
     starts: Bools  # else it stops

@@ -1,11 +1,12 @@
 """The head that the pumps must add to reach the tank, where water is also drawn on the way."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations
 from typing import Self
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.curves.types import Drawdown
 from pumpanalytics.physics.arrays import Floats, Values, floats
 
@@ -14,7 +15,7 @@ _DRAWN_BEFORE = (0.0, 0.5, 1.0)  # the share of the draw that has left the main 
 _CLEARLY_BETTER = 0.9  # of the squared error: the square law must reach this to replace Hazen and Williams'
 
 
-@dataclass(frozen=True)
+@frozen
 class Pipework:
     """`H = offset + lift + drawdown(Q) + Σ R (Q - k D)ⁿ` for a flow `Q` and a draw `D`, both in m3/h.
 

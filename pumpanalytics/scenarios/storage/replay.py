@@ -1,12 +1,13 @@
 """Replaying a rule on a tank in time order."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from math import inf
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.run_lengths import runs
 from pumpanalytics.physics.arrays import Floats, Ints, Values, floats
 from pumpanalytics.scenarios.hydraulics.plant import Plant
@@ -24,7 +25,7 @@ _DRAW_BANDS = 12
 _MOST_DEMAND = 1.3  # times the logged draw: what the tables cover
 
 
-@dataclass(frozen=True)
+@frozen
 class Spans:
     """The replay's steps, cut at each switch."""
 
@@ -35,7 +36,7 @@ class Spans:
     head_m: Floats
 
 
-@dataclass(frozen=True)
+@frozen
 class TankRun:
     """Arrays have one value for each step that was replayed."""
 
@@ -181,7 +182,7 @@ class TankRun:
         )
 
 
-@dataclass(frozen=True)
+@frozen
 class Replayer:
     """A plant on a tank. Each stage's flows are tabulated once, so that many rules can be tried."""
 

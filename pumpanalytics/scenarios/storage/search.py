@@ -1,13 +1,14 @@
 """The stages and levels of least energy that keep the supply."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from itertools import product
 from operator import itemgetter
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Bools, Floats, last_true
 from pumpanalytics.scenarios.hydraulics.lineups import lineups
 from pumpanalytics.scenarios.hydraulics.sharing import capacity_m3h
@@ -28,7 +29,7 @@ _NARROWEST_BAND = 0.5  # of today's, so that the pumps start about twice as ofte
 _WORTH_A_CHANGE = 0.003  # of the energy: for less, the simpler settings are kept
 
 
-@dataclass(frozen=True)
+@frozen
 class StagePoint:
     """At the middle of the band and the mean draw."""
 

@@ -1,16 +1,15 @@
 """What an operator sets: which pumps run at each stage, and the levels at which the stages change."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Bools, Ints, Times
 from pumpanalytics.workspace.tariff import Hours
 
 NEVER = -np.inf  # as a start and stop level: the stage is not used in these hours
 
 
-@dataclass(frozen=True)
+@frozen
 class Stage:
     on: tuple[bool, ...]  # for each pump of the plant
     speed: float | None = (
@@ -24,7 +23,7 @@ class Stage:
         return np.array(self.on)[:, None, None]
 
 
-@dataclass(frozen=True)
+@frozen
 class Levels:
     """A reading of the level for each stage. It takes over at its start, and hands back at its stop."""
 
@@ -33,7 +32,7 @@ class Levels:
     hours: Hours | None = None  # when they apply; None is at any time
 
 
-@dataclass(frozen=True)
+@frozen
 class LevelRule:
     stages: tuple[Stage, ...]  # by rising flow
     levels: tuple[Levels, ...]  # the first whose hours cover a moment applies; the last covers all

@@ -1,10 +1,11 @@
 """What a stage gives and takes: its flow against the lift, and its power."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Bools, Floats, Values, floats
 from pumpanalytics.scenarios.demand.duty_bins import Groups, band, constant
 from pumpanalytics.scenarios.hydraulics.plant import Plant
@@ -15,7 +16,7 @@ _DOWN_FROM_PEAK = np.linspace(0, 1, 48) ** 2  # the flow changes fastest near th
 _FLOWS = np.linspace(0, 1, 64)
 
 
-@dataclass(frozen=True)
+@frozen
 class StagePumps:
     """The pumps of one stage."""
 

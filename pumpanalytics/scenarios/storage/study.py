@@ -1,9 +1,10 @@
 """One option's pumps on the tank: what a control is given to find its settings."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats
 from pumpanalytics.scenarios.storage.replay import Replayer, Steps, TankRun
 from pumpanalytics.scenarios.storage.settings import LevelRule, Levels, Stage
@@ -16,7 +17,7 @@ _RAISES = (0.0, 0.1, 0.25, 0.5)  # of each band
 _HAND_BACK = 0.9  # of what one pump fewer can give: below it, a stage that follows the inflow hands back
 
 
-@dataclass(frozen=True)
+@frozen
 class TankStudy:
     replayer: Replayer
     scenario: Scenario

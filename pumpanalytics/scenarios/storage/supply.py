@@ -1,9 +1,10 @@
 """Whether a rule keeps the supply as well as today's pumps and settings do."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.scenarios.storage.replay import Replayer, TankRun
 from pumpanalytics.scenarios.storage.settings import LevelRule, Stage
 
@@ -19,7 +20,7 @@ MARGINS: dict[Trial, float] = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class LowLevel:
     """Levels are readings. In a wet well the level is too high."""
 
@@ -30,14 +31,14 @@ class LowLevel:
     runs_out: bool  # it reached the end of the range that is replayed
 
 
-@dataclass(frozen=True)
+@frozen
 class TooManyStarts:
     pump: str
     starts: int  # in an hour
     limit: int
 
 
-@dataclass(frozen=True)
+@frozen
 class LacksMore:
     """Today's pumps cannot keep up in this trial either."""
 
@@ -49,7 +50,7 @@ class LacksMore:
 Shortfall = LowLevel | LacksMore | TooManyStarts
 
 
-@dataclass(frozen=True)
+@frozen
 class Yardstick:
     """What today's pumps and settings manage."""
 

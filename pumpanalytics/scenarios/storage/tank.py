@@ -1,12 +1,13 @@
 """The tank or wet well as the baseline shows it, and what is drawn from it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import quantile, sample_rows
 from pumpanalytics.curves.system.drawdown import at_rest
 from pumpanalytics.curves.types import SystemFit
@@ -43,7 +44,7 @@ _SAMPLE_WEEKS, _SAMPLE_DAYS = 6, 12
 _WEEK_DAYS = 7
 
 
-@dataclass(frozen=True)
+@frozen
 class TankSeries:
     """A period in the steps of the replay. Gaps are closed up."""
 
@@ -93,7 +94,7 @@ class TankSeries:
         return int(moving_mean(self.draw_m3h, round(24 / self.step_h)).argmax())
 
 
-@dataclass(frozen=True)
+@frozen
 class Tank:
     sign: int  # the fill over the level: 1 for a tank, -1 for a wet well
     area_m2: float
@@ -248,7 +249,7 @@ def _as_declared(observed: Levels, declared: TankSettings, sign: int, windows: i
     return replace(observed, start_m=tuple((sign * starts).tolist()), stop_m=tuple((sign * stops).tolist()))
 
 
-@dataclass(frozen=True)
+@frozen
 class _Reader:
     station: Station
     signals: Signals

@@ -1,7 +1,6 @@
 """One time grid for all of a station's channels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +14,7 @@ from pumpanalytics.core.calendar import (
     utc_offset_us,
     wall_clock,
 )
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import sample_rows
 from pumpanalytics.core.run_lengths import mark, rows_between
 from pumpanalytics.physics.arrays import Bools, Floats, Ints
@@ -27,7 +27,7 @@ _MOST_PAUSED_STEPS = 2_500_000  # a small file with long pauses must not fill th
 _LONGER_THAN_A_DAY_US = 36 * HOUR_US
 
 
-@dataclass(frozen=True)
+@frozen
 class Grid:
     """Steps of one length, less those in which nothing was read."""
 

@@ -1,12 +1,13 @@
 """Flow and power from whichever instrument gives them: a meter, a counter or an ammeter."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import full_scale
 from pumpanalytics.core.unknowns import first_known
 from pumpanalytics.physics.arrays import Bools, Floats
@@ -21,7 +22,7 @@ DEFAULT_POWER_FACTOR = 0.85
 _ROLES = {"flow": ("flow", "volume"), "power": ("power", "energy", "current")}
 
 
-@dataclass(frozen=True)
+@frozen
 class Meter:
     column: Column  # the main source
     value: Floats  # m3/h or kW
@@ -43,7 +44,7 @@ class Meter:
         return self.value if self.averaged is None else np.where(self.averaged, np.nan, self.value)
 
 
-@dataclass(frozen=True)
+@frozen
 class CounterComparison:
     """A counter's advance and its rate added up, in kWh or m3, over the steps that have both."""
 

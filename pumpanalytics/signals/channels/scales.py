@@ -1,11 +1,12 @@
 """How much of a meter's sum rests on a few rounded values, whose errors do not cancel."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.resolution import scale_step
 from pumpanalytics.physics.arrays import Floats, floats
 
@@ -14,7 +15,7 @@ _PEAK_SHARE, _PEAK_ALONE = 0.05, 0.9
 _NOISE = 0.004  # of a reading: on a finer scale than this, a live meter flickers
 
 
-@dataclass(frozen=True)
+@frozen
 class Tally:
     """How often each value was read, and the step of the scale there."""
 

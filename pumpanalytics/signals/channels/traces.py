@@ -1,6 +1,6 @@
 """Each mapped channel on its own clock, in the product's units."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import IntEnum
 from functools import cached_property
 from typing import Self, TypeAlias
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pumpanalytics.core.calendar import DAY_US, SECOND_US
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.readings import Readings, Series
 from pumpanalytics.core.robust import full_scale, jitter, quantile, sample_rows
 from pumpanalytics.core.units import STANDARD_ATMOSPHERE_KPA, Dimension, Quantity, Unit
@@ -51,7 +52,7 @@ class Fault(IntEnum):
     EXCLUDED = 10  # by the station file
 
 
-@dataclass(frozen=True)
+@frozen
 class Trace:
     """Values are m3/h, kW, A, m of the liquid, speed over rated, or a counter's m3 or kWh."""
 

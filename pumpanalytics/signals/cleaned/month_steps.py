@@ -1,11 +1,12 @@
 """One month's cleaned steps, which need not be in memory, and who keeps them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Concatenate, ParamSpec, Protocol, Self, TypeVar
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.run_lengths import run_bounds
 from pumpanalytics.physics.arrays import Bools, Ints, Times
 from pumpanalytics.signals.cleaned.steps import picked
@@ -24,7 +25,7 @@ class Keeper(Protocol):
         """What `work` gives, perhaps from an earlier run. It depends on nothing but `inputs`."""
 
 
-@dataclass(frozen=True)
+@frozen
 class LoggedDays:
     """The local days that have a step."""
 
@@ -42,7 +43,7 @@ class LoggedDays:
         return LoggedDays(*(values[days] for values in vars(self).values()))
 
 
-@dataclass(frozen=True)
+@frozen
 class MonthSteps:
     source: Signals | str  # the steps, or the name under which a `Keeper` has those of a closed month
     logged: LoggedDays

@@ -1,11 +1,11 @@
 """From channels on the grid to the station's and each pump's signals."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from pumpanalytics.core.calendar import HOUR_US, SECOND_US
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.run_lengths import mark
 from pumpanalytics.core.unknowns import first_known
 from pumpanalytics.physics.arrays import Bools, Floats
@@ -18,7 +18,7 @@ from pumpanalytics.signals.derived.steadiness import settled, sudden_changes, un
 from pumpanalytics.signals.types import Assumption, PumpSignals, Signals
 
 
-@dataclass(frozen=True)
+@frozen
 class Assembly:
     signals: Signals
     states: Mapping[str, State]
@@ -26,7 +26,7 @@ class Assembly:
     assumptions: list[Assumption]
 
 
-@dataclass(frozen=True)
+@frozen
 class _Shared:
     """Flow or power, for the station and for each pump."""
 

@@ -1,10 +1,10 @@
 """Head from gauges, levels and declared constants, all on the station's datum."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.units import Quantity
 from pumpanalytics.core.unknowns import first_known
 from pumpanalytics.physics.arrays import Floats
@@ -16,7 +16,7 @@ from pumpanalytics.signals.types import Assumption, HeadBasis
 _SUCTION = ("suction_pressure", "suction_level")
 
 
-@dataclass(frozen=True)
+@frozen
 class Heads:
     head_m: Floats
     suction_m: Floats

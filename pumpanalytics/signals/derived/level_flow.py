@@ -1,11 +1,12 @@
 """Adding a wet well's inflow to the signals, and their flow where there is no meter."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from pumpanalytics.core.calendar import SECOND_US
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import quantile
 from pumpanalytics.core.unknowns import ratio
 from pumpanalytics.physics.arrays import Bools, Floats
@@ -21,7 +22,7 @@ _LEAST_MEASURED = 0.2  # of the running steps
 _HIGHEST_EFFICIENCY = 0.95  # wire to water: above it, the well's area is wrong
 
 
-@dataclass(frozen=True)
+@frozen
 class LevelFlow:
     """Whether the flow could be worked out from this level."""
 

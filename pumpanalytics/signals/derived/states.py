@@ -1,11 +1,12 @@
 """When each pump ran, for how much of each step, and how fast."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from pumpanalytics.core.calendar import DAY_US
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import full_scale, quantile
 from pumpanalytics.core.run_lengths import widen
 from pumpanalytics.core.unknowns import first_known
@@ -32,7 +33,7 @@ _NO_SPEED = 0.05  # of rated
 _MOST_NOISE = {"power": 5.0, "flow": 50.0}  # kW and m3/h: a meter that reads more has seen its pump run
 
 
-@dataclass(frozen=True)
+@frozen
 class RunIndications:
     """What each kind of channel says of one pump or station: 1 running, 0 stopped, NaN nothing."""
 
@@ -42,7 +43,7 @@ class RunIndications:
     flow: Floats
 
 
-@dataclass(frozen=True)
+@frozen
 class State:
     running: Floats
     speed: Floats

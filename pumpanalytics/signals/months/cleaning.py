@@ -1,10 +1,11 @@
 """One month through the checks, and all that is kept of it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.readings import Readings
 from pumpanalytics.core.robust import full_scale
 from pumpanalytics.signals.channels.grid import Grid
@@ -27,7 +28,7 @@ from pumpanalytics.signals.types import Assumption
 from pumpanalytics.workspace import Station
 
 
-@dataclass(frozen=True)
+@frozen
 class Month:
     """What a `Window` gave. Nothing in it is of the days around the month, unless its name says so."""
 

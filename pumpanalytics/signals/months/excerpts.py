@@ -1,11 +1,12 @@
 """A month's faults, with just the readings that are needed to tell of them, and the faults of many months."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Ints
 from pumpanalytics.signals.channels.meters import CounterComparison
 from pumpanalytics.signals.channels.traces import COUNTERS, Fault, Key, Trace, microseconds
@@ -19,7 +20,7 @@ _QUOTED = (Fault.SENTINEL, Fault.OUT_OF_RANGE, Fault.SPIKE)  # their findings qu
 _HABITS = ("timing", "low_efficiency")
 
 
-@dataclass(frozen=True)
+@frozen
 class Faults:
     traces: Mapping[Key, Trace]  # the first and last readings, those that are quoted and a counter's bridges
     spans: Sequence[Spans]

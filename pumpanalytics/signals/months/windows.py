@@ -1,12 +1,13 @@
 """Which readings a month is judged by: its own, the week after it, and as much before it as it needs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from datetime import date, timedelta
 
 import numpy as np
 
 from pumpanalytics.core.calendar import DAY_S, DAY_US, midnight_us, moment
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.readings import Readings, Series
 from pumpanalytics.physics.arrays import Bools, Ints
 from pumpanalytics.signals.channels.columns import Column, Columns
@@ -25,7 +26,7 @@ _LEAST_READINGS = 12  # of a meter that is seldom read, to know its usual advanc
 _PUMP_AT_WORK_S = 3600  # enough to show a pump's scale, and a standby pump seldom runs for longer
 
 
-@dataclass(frozen=True)
+@frozen
 class Precedent:
     """All that a month takes over from those before it."""
 
@@ -36,7 +37,7 @@ class Precedent:
     no_counters: tuple[str, ...] = ()  # the columns that are mapped as counters, and are none
 
 
-@dataclass(frozen=True)
+@frozen
 class Window:
     """One closed month, a run of closed months with no reading, or all the months that are still open."""
 

@@ -1,11 +1,11 @@
 """Channels that contradict the pump's state: flow with the pump off, a dead meter, a wrong status."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from pumpanalytics.core.calendar import SECOND_US
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import quantile
 from pumpanalytics.core.run_lengths import holding, lasting, mark, stretches, sums_between, widen
 from pumpanalytics.physics.arrays import Bools, Floats
@@ -19,7 +19,7 @@ from pumpanalytics.signals.quality.events import Cause
 from pumpanalytics.signals.quality.inspection import Flag, Inspection
 
 
-@dataclass(frozen=True)
+@frozen
 class _Subject:
     """A pump, or a station of several."""
 

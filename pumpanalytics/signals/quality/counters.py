@@ -1,11 +1,12 @@
 """Counters (kWh, m3) as rates, through resets, rollovers, glitches and coarse steps."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from pumpanalytics.core.calendar import HOUR_US
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.resolution import resolution
 from pumpanalytics.core.robust import quantile
 from pumpanalytics.core.run_lengths import sums_between
@@ -23,7 +24,7 @@ _MODULI = np.sort(
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class _Pace:
     """How fast a counter runs, in its logged unit."""
 
@@ -36,7 +37,7 @@ class _Pace:
         return (increase >= 0) & (increase <= most)
 
 
-@dataclass(frozen=True)
+@frozen
 class _Count:
     """A counter's good readings, in its logged unit."""
 

@@ -1,12 +1,12 @@
 """Faults in single channels, gathered into events."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from pumpanalytics.core.calendar import DAY_US
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.run_lengths import stretches
 from pumpanalytics.physics.arrays import Bools, Ints
 from pumpanalytics.signals.channels.traces import Fault, Trace
@@ -43,7 +43,7 @@ _LISTED_IF_LONG, _LONG_US = 200, DAY_US // 4
 _RECURRING = (Fault.FLOW_WHILE_OFF, "gravity", "status", "unmeasured")
 
 
-@dataclass(frozen=True)
+@frozen
 class Spans:
     """When one channel had one kind of trouble. They are in order and do not overlap."""
 
@@ -53,7 +53,7 @@ class Spans:
     end: Ints
 
 
-@dataclass(frozen=True)
+@frozen
 class Event:
     cause: Cause
     traces: list[Trace]

@@ -1,16 +1,16 @@
 """What a check hands over with a flag that is a finding of its own."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import date
 from typing import Literal, TypeAlias
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.units import Unit
 from pumpanalytics.signals.channels.meters import CounterComparison
 from pumpanalytics.signals.quality.unit_mistakes import OperatingPoint, Suspect
 
 
-@dataclass(frozen=True)
+@frozen
 class OddEfficiency:
     """A typical step of those that are wrong, and what would explain it."""
 
@@ -22,20 +22,20 @@ class OddEfficiency:
     unlisted_pump: bool = False  # one may feed the flow meter
 
 
-@dataclass(frozen=True)
+@frozen
 class ImpossibleSize:
     logged: float  # a typical reading, as the log has it
     fitting_unit: Unit | None = None
     backwards: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class Lag:
     lag_us: int  # by which the second channel's clock is ahead of the first one's
     step_us: int
 
 
-@dataclass(frozen=True)
+@frozen
 class Hindsight:
     """Days of closed months, which later readings show in another light."""
 

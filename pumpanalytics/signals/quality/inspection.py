@@ -5,13 +5,13 @@ sets aside changes what the next one sees.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
 
 import numpy as np
 
 from pumpanalytics.core.calendar import midnight_us
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Bools, Ints
 from pumpanalytics.signals.channels.columns import Column, Columns
 from pumpanalytics.signals.channels.grid import choose_grid
@@ -23,7 +23,7 @@ from pumpanalytics.workspace import Station
 from pumpanalytics.workspace.quality import Waiver
 
 
-@dataclass(frozen=True)
+@frozen
 class Flag:
     """What a check holds against some channels. If the cause is a `Fault`, those rows are set aside."""
 

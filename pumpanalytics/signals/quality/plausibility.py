@@ -1,11 +1,12 @@
 """Efficiencies that no pump has."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from pumpanalytics.core.calendar import DAY_S, Calendar
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import quantile
 from pumpanalytics.core.run_lengths import stretches
 from pumpanalytics.core.unknowns import ratio
@@ -20,7 +21,7 @@ from pumpanalytics.signals.types import Signals
 from pumpanalytics.workspace.thresholds import PlausibilityThresholds
 
 
-@dataclass(frozen=True)
+@frozen
 class _Subject:
     """A pump, or all of them together."""
 

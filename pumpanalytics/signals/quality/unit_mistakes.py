@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.units import Unit, find_unit
 from pumpanalytics.physics.hydraulics import hydraulic_kw
 from pumpanalytics.signals.channels.traces import Trace, unit_factor, unit_zero
@@ -20,7 +20,7 @@ _USUAL_EFFICIENCY = 0.65
 _POSSIBLE_EFFICIENCY = (0.3, 0.9)
 
 
-@dataclass(frozen=True)
+@frozen
 class OperatingPoint:
     """A typical operating point, as it was read."""
 
@@ -29,7 +29,7 @@ class OperatingPoint:
     power_kw: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Reading:
     """Channels that may share a mistake: a typical value of theirs, and the quantity that it makes."""
 
@@ -38,7 +38,7 @@ class Reading:
     value: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Suspect:
     traces: Sequence[Trace]
     unit: Unit

@@ -1,7 +1,6 @@
 """The station's bills as rows: by month, and by demand charge."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from pumpanalytics.core.calendar import HOUR_US, midnight_us
 from pumpanalytics.core.findings import Refusal
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.outputs import StageOutput
 from pumpanalytics.economics import wording
 from pumpanalytics.economics.billing import Billing
@@ -22,7 +22,7 @@ Row = dict[str, Any]
 _WHOLE_MONTH = 0.995  # a change of the clocks, or a few lost readings, is no gap worth a note
 
 
-@dataclass(frozen=True)
+@frozen
 class _Month:
     """What its own steps show. Its demand charges also depend on the months before."""
 

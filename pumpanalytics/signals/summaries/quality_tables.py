@@ -1,13 +1,13 @@
 """The tables that show how good the data are, from what each month showed of each channel."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from pumpanalytics.core.calendar import DAY_US, SECOND_US, moment
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.outputs import Rows
 from pumpanalytics.physics.arrays import Bools, Floats, Times
 from pumpanalytics.signals.channels.columns import Column, Columns
@@ -32,7 +32,7 @@ _CHECKS = ("stuck", "spike", "out_of_range", "flow_while_off", "implausible")
 _LASTING = (Fault.STUCK, Fault.DEAD_METER, Fault.FLOW_WHILE_OFF, Fault.IMPLAUSIBLE)
 
 
-@dataclass(frozen=True)
+@frozen
 class ChannelDays:
     """One channel in one month."""
 
@@ -48,7 +48,7 @@ class ChannelDays:
     figures: tuple[float, float, float]  # the lowest, the mean and the highest of the known steps
 
 
-@dataclass(frozen=True)
+@frozen
 class ChannelLog:
     months: Sequence[ChannelDays]
     shares: Mapping[str, Floats]  # over all the log's days

@@ -1,11 +1,11 @@
 """What a log with few digits hides. A steady reading is rounded the same way each time: the error lasts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from pumpanalytics.core.calendar import within
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import sample_rows
 from pumpanalytics.physics.arrays import Floats
 from pumpanalytics.signals.channels.columns import Columns
@@ -19,7 +19,7 @@ _NEGLIGIBLE = 1e-4
 _PERIODS: tuple[Period, ...] = ("baseline", "reporting")
 
 
-@dataclass(frozen=True)
+@frozen
 class MeterSample:
     """For how long a meter showed each value, in one month of one period."""
 

@@ -1,12 +1,12 @@
 """The periods that bills and hand-read meters really measured, for fits that must not make up days."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from pumpanalytics.core.calendar import HOUR_US
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats, Ints, floats
 from pumpanalytics.signals.channels.columns import Column, Columns
 from pumpanalytics.signals.channels.grid import Grid
@@ -19,7 +19,7 @@ Amount: TypeAlias = Literal["energy", "volume"]
 _QUANTITIES: dict[Amount, str] = {"energy": "power", "volume": "flow"}
 
 
-@dataclass(frozen=True)
+@frozen
 class SlowMeter:
     """The slowest meter's periods that ended in one month, but for those of which any meter missed a part."""
 

@@ -1,7 +1,7 @@
 """The daily totals of the station and its pumps, and the summary of each period."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import reduce
 from typing import Any, Self
 
@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from pumpanalytics.core.calendar import HOUR_US, YEAR_H, Calendar, day_hours, moment, within
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.outputs import Rows
 from pumpanalytics.core.unknowns import only, ratio
 from pumpanalytics.economics.billing import Billing
@@ -24,7 +25,7 @@ _AMOUNTS = ("volume_m3", "energy_kwh")  # unknown on a day with no step, where t
 _OF_HEAD = ("lifted_kwh", "lifting_kwh", "head_m_h", "head_h")
 
 
-@dataclass(frozen=True)
+@frozen
 class DailySums:
     """All that the totals need, so that a month that has been summed is never summed again."""
 

@@ -1,11 +1,11 @@
 """Each period's bill for a year at the latest rates, and its load over a typical day."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from pumpanalytics.core.calendar import YEAR_H
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.outputs import Rows
 from pumpanalytics.economics.billing import Billing
 from pumpanalytics.economics.demand import MonthlyPeaks, seasonal_hours
@@ -24,7 +24,7 @@ from pumpanalytics.workspace import Station
 from pumpanalytics.workspace.tariff import Tariff
 
 
-@dataclass(frozen=True)
+@frozen
 class _Load:
     """Of one part of a period."""
 

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 from pumpanalytics.core.errors import LogError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.spelling import suggest
 from pumpanalytics.sources.files import wording
 from pumpanalytics.sources.files.cells.numbers import read_number
@@ -61,7 +62,7 @@ def read_log(content: bytes, request: Request) -> list[LoggedTable]:
     return [replace(table, facts=replace(table.facts, unread_sheets=unread)) for table in tables]
 
 
-@dataclass(frozen=True)
+@frozen
 class _Part:
     place: str
     content: Member | Grid  # text, or a sheet or Parquet table

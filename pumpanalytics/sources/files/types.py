@@ -1,11 +1,12 @@
 """What is known about a table of readings. The reading store keeps all of it beside the rows."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import datetime
 from typing import Any, Literal
 
 from pumpanalytics.core.errors import LogError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.written_dates import Order
 from pumpanalytics.sources.quality_codes import QualityScale
 from pumpanalytics.workspace.logs import LogSource
@@ -19,7 +20,7 @@ MARKET_TIME = "market time"
 Mark = Literal[".", ","]
 
 
-@dataclass(frozen=True)
+@frozen
 class Question:
     """A key of a `logs` entry that would get a file read, and the values that it could have, if known."""
 
@@ -47,7 +48,7 @@ class EmptyLogError(LogError):
     """A file with a header and no reading yet."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Habits:
     """The spellings that a logger's rows have proved. They settle its files that prove nothing."""
 
@@ -56,7 +57,7 @@ class Habits:
     quality: QualityScale | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Column:
     """A column, or in a tag-per-row table one tag's part of a column."""
 
@@ -74,7 +75,7 @@ class Column:
     quality_fields: tuple[str, ...] = ()  # those of the gradings that apply to it
 
 
-@dataclass(frozen=True)
+@frozen
 class Grading:
     """A column of quality codes. They are stored as logged, and judged when the readings are loaded."""
 
@@ -85,7 +86,7 @@ class Grading:
     sure: bool = True  # otherwise it may be a pump's state, and is one if the station file maps it
 
 
-@dataclass(frozen=True)
+@frozen
 class UnreadSheet:
     """A sheet beside a log that could not be read. It matters only if the station uses one of its columns."""
 
@@ -94,7 +95,7 @@ class UnreadSheet:
     cause: dict[str, Any]  # the parts of a `Text`
 
 
-@dataclass(frozen=True)
+@frozen
 class TableFacts:
     place: str  # the member of an archive and the sheet, if any
     signature: str  # the same for all tables with this header, so most likely for one logger's
@@ -119,7 +120,7 @@ class TableFacts:
     unread_sheets: tuple[UnreadSheet, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Request:
     """How to read one file."""
 

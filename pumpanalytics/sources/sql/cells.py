@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from itertools import repeat
@@ -13,6 +12,7 @@ from typing import Any, Literal
 import numpy as np
 import polars as pl
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.sources.files.cells.numbers import read_numbers
 from pumpanalytics.sources.files.types import REJECTED
 from pumpanalytics.sources.historian import READINGS, SourceError
@@ -23,7 +23,7 @@ _EPOCH = datetime(1970, 1, 1)
 _UNIX_TIMES_S = (6e8, 4e9)  # 1989 to 2096: narrow enough to tell seconds from milliseconds, or from 20250304
 
 
-@dataclass(frozen=True)
+@frozen
 class Clock:
     """How a column holds its times."""
 

@@ -1,7 +1,6 @@
 """The two questions that are put to any table of readings: a span of time, and the last row before one."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import datetime
 from operator import itemgetter
 from typing import Any
@@ -10,6 +9,7 @@ import polars as pl
 from sqlalchemy import ColumnClause, ColumnElement, Select, bindparam, select
 from sqlalchemy.types import NullType
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.sources.sql.cells import Clock
 from pumpanalytics.sources.sql.database import Database, Relation, Rows
 
@@ -26,7 +26,7 @@ def one_of(field: ColumnElement[Any], values: Sequence[object]) -> ColumnElement
     return field.in_(list(map(bound, values)))
 
 
-@dataclass(frozen=True)
+@frozen
 class TimedRows:
     database: Database
     relation: Relation

@@ -1,12 +1,12 @@
 """What a reading store holds and what it could not read, as results: `input_files` and findings."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import groupby
 from typing import Any
 
 from pumpanalytics.core.findings import Finding, Refusal
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.outputs import StageOutput
 from pumpanalytics.sources.files.listing import sources_of
 from pumpanalytics.store.readings import wording
@@ -17,7 +17,7 @@ from pumpanalytics.workspace import Station
 _FEW_SKIPPED = 0.01  # of a file's rows: so few are noted, but need nobody's attention
 
 
-@dataclass(frozen=True)
+@frozen
 class AuditTrail:
     station: Station
     index: Index

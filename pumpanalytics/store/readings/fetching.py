@@ -4,7 +4,7 @@ import hashlib
 import math
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 from itertools import pairwise
@@ -13,6 +13,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.spelling import nearest
 from pumpanalytics.sources import wording
 from pumpanalytics.sources.files.matching import has_column
@@ -44,7 +45,7 @@ _STEERING_KEYS = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Window:
     columns: tuple[str, ...]
     start: datetime  # on the historian's clock

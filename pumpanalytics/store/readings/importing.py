@@ -3,11 +3,12 @@
 import hashlib
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path, PurePosixPath
 
 from pumpanalytics.core.errors import LogError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.sources.files import limits, wording
 from pumpanalytics.sources.files.layouts.tables import LoggedTable
 from pumpanalytics.sources.files.listing import find_names, sources_of
@@ -30,7 +31,7 @@ _READER_REVISION = "2"  # a new one has every file that still exists read again
 Found = list[tuple[LogSource, LoggedTable]]
 
 
-@dataclass(frozen=True)
+@frozen
 class _File:
     name: str
     sources: list[LogSource]

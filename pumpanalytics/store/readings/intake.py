@@ -1,10 +1,11 @@
 """Bringing a station's log files into its reading store, and its readings back out."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from pumpanalytics.core.errors import StationError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.outputs import StageOutput
 from pumpanalytics.core.readings import Readings
 from pumpanalytics.store.readings import wording
@@ -17,11 +18,12 @@ from pumpanalytics.store.readings.stored_columns import StoredColumns
 from pumpanalytics.workspace import Station
 
 
-@dataclass(frozen=True)
+@frozen
 class Intake:
     digest: str  # changes whenever the stored readings or `output` do
     lost_files: int  # files that could not be read; each is a finding and a refusal in `output`
     output: StageOutput
+    store: ReadingStore
 
 
 def ingest_logs(station: Station, root: Path, store: Path) -> Intake:
@@ -29,17 +31,16 @@ def ingest_logs(station: Station, root: Path, store: Path) -> Intake:
     readings = ReadingStore(store)
     import_logs(station, root, readings)
     output = AuditTrail(station, readings.index).output()
-    return Intake(_digest(readings.index), len(output.refusals), output)
+    return Intake(_digest(readings.index), len(output.refusals), output, readings)
 
 
 def load_readings(station: Station, store: Path) -> tuple[Readings, StageOutput]:
     """The station's columns over all its history. Raises `StationError` if there is none to give."""
-    load = load_all(open_columns(station, store))
+    load = load_all(open_columns(station, ReadingStore(store)))
     return load.readings, load.output
 
 
-def open_columns(station: Station, store: Path) -> StoredColumns:
-    stored = ReadingStore(store)
+def open_columns(station: Station, stored: ReadingStore) -> StoredColumns:
     if not any(entry.tables for entry in stored.index.in_use()):
         raise StationError(_why_empty(station, stored.index))
     if not any(station.all_channels()):

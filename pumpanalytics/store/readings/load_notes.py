@@ -1,7 +1,6 @@
 """The findings about columns, clocks and overlapping files that arise when readings are loaded."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from pumpanalytics.core.errors import LogError
 from pumpanalytics.core.findings import Finding, Refusal, Severity
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.outputs import StageOutput
 from pumpanalytics.core.spelling import nearest
 from pumpanalytics.physics.arrays import Times
@@ -25,7 +25,7 @@ from pumpanalytics.workspace import Station
 _HOUR = timedelta(hours=1)
 
 
-@dataclass(frozen=True)
+@frozen
 class Overlap:
     column: str
     loser: str  # the files

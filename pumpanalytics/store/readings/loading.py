@@ -1,12 +1,13 @@
 """A station's readings out of its store, under the station file as it stands today."""
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from itertools import chain, islice
 
 import numpy as np
 
 from pumpanalytics.core.errors import LogError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.outputs import StageOutput
 from pumpanalytics.core.readings import Readings, Series
 from pumpanalytics.core.units import find_unit
@@ -21,7 +22,7 @@ from pumpanalytics.store.readings.pieces import Piece, PieceReader
 from pumpanalytics.store.readings.stored_columns import StoredColumns
 
 
-@dataclass(frozen=True)
+@frozen
 class Loaded:
     """What a load found in the rows, so that a later one need not read the old ones for it."""
 
@@ -37,7 +38,7 @@ class Loaded:
     entangled: frozenset[str] = frozenset()
 
 
-@dataclass(frozen=True)
+@frozen
 class Load:
     readings: Readings
     output: StageOutput

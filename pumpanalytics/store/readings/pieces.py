@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from pumpanalytics.core.calendar import DAY_US
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.units import find_unit
 from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.sources.files.cells.grading import Verdict, graded
@@ -24,7 +25,7 @@ from pumpanalytics.workspace.fields import fixed_offset_s
 _NO_ROWS = np.zeros(0, np.int64)
 
 
-@dataclass(frozen=True)
+@frozen
 class Origin:
     """A stored table and its import."""
 
@@ -53,7 +54,7 @@ class Origin:
         return self.table.entry.files, self.table.facts.signature
 
 
-@dataclass(frozen=True)
+@frozen
 class Piece:
     origin: Origin
     column: Column

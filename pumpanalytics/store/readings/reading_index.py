@@ -11,6 +11,7 @@ from typing import Any, Literal
 from pydantic import TypeAdapter
 
 from pumpanalytics.core.errors import StationError, WorkspaceError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.sources.files.types import TableFacts
 from pumpanalytics.store.readings import wording
 from pumpanalytics.workspace.logs import LogSource
@@ -25,7 +26,7 @@ MIGRATIONS: Mapping[int, Callable[[dict[str, Any]], dict[str, Any]]] = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Entry:
     """The keys of a `logs` entry that apply when readings are loaded. Kept for files that it stops naming."""
 
@@ -49,14 +50,14 @@ class Entry:
         return float("inf") if self.hold is True or self.hold == "linear" else self.hold or None
 
 
-@dataclass(frozen=True)
+@frozen
 class StoredTable:
     rows_file: str  # without the days that the file's earlier versions hold unchanged
     facts: TableFacts
     entry: Entry
 
 
-@dataclass(frozen=True)
+@frozen
 class Import:
     """One version of a file, or the lines by which it grew."""
 
@@ -72,14 +73,14 @@ class Import:
     taken_back: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class Failure:
     cause: dict[str, Any]  # the parts of a `Text`
     harmless: bool = False  # a header with no readings yet
     ambiguous: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class Sighting:
     """A listed file as it was last looked at."""
 
@@ -90,7 +91,7 @@ class Sighting:
     failure: Failure | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Fetched:
     """How far an entry with a source has been read, and how its last fetch went."""
 

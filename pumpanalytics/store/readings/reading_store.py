@@ -19,12 +19,16 @@ from pumpanalytics.store.readings.reading_index import (
     read_index,
 )
 
+_REMEMBERED_BYTES = 64 << 20  # of the rows just written, since a run reads those back at once
+
 
 class ReadingStore:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.index = read_index(folder)
         self._saved = (folder / INDEX_FILE).read_bytes() if (folder / INDEX_FILE).exists() else None
+        self._written: dict[str, pl.DataFrame] = {}
+        self._room_bytes = _REMEMBERED_BYTES
 
     def write_rows(self, name: str, rows: pl.DataFrame) -> None:
         if self._saved is None:  # rows with no index beside them would be taken for damage
@@ -33,8 +37,12 @@ class ReadingStore:
         rows.write_parquet(packed, compression="lz4", statistics=False)
         (self.folder / name).write_bytes(packed.getbuffer())
         flush(self.folder / name)
+        if (size := int(rows.estimated_size())) <= self._room_bytes:
+            self._written[name], self._room_bytes = rows, self._room_bytes - size
 
     def read_rows(self, table: StoredTable, fields: Sequence[str] | None = None) -> pl.DataFrame:
+        if (rows := self._written.get(table.rows_file)) is not None:
+            return rows if fields is None else rows[list(fields)]
         try:
             content = (self.folder / table.rows_file).read_bytes()
             return pl.read_parquet(content, columns=None if fields is None else list(fields))

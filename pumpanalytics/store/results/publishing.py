@@ -8,19 +8,19 @@ import shutil
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 import duckdb
 
 from pumpanalytics.core.errors import WorkspaceError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.text import say
 from pumpanalytics.store.files import flush, is_out_of_space, replace
 from pumpanalytics.store.layout import OutputFolder
 from pumpanalytics.store.locks import run_lock
 
 
-@dataclass(frozen=True)
+@frozen
 class Drafts:
     """One run's own folder, so that a worker left over from a killed run cannot write into it."""
 

@@ -1,16 +1,16 @@
 """What the results database says of a station and of a run, as plain values."""
 
 import json
-from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.text import Text
 
 Status = Literal["ok", "partial", "failed"]
 
 
-@dataclass(frozen=True)
+@frozen
 class StationRecord:
     """A row of `stations`, with what the next run needs to know."""
 
@@ -28,7 +28,7 @@ class StationRecord:
     live: bool = False  # its data is expected to keep arriving
 
 
-@dataclass(frozen=True)
+@frozen
 class RunRecord:
     """A row of `runs`."""
 

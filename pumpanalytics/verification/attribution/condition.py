@@ -1,10 +1,9 @@
 """The days on which the pumps were evidently not the ones that the plan was made for."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pumpanalytics.core.calendar import Calendar
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.run_lengths import runs
 from pumpanalytics.physics.arrays import Bools, Floats, Times
 from pumpanalytics.physics.head_curve import HeadCurve
@@ -20,7 +19,7 @@ _STEPS_SAMPLED = 10_000  # of each part of the log
 _LEAST_DAYS = 3
 
 
-@dataclass(frozen=True)
+@frozen
 class Condition:
     changed: Bools  # by day
     pump: str | None = None  # the one whose head changed most, if any did

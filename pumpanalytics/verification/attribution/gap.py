@@ -9,10 +9,9 @@ Time with a drive off goes from the plan to the meter in one link. A link counts
 evidence for it; all else is unexplained.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats, Ints
 from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.verification.attribution.condition import Condition, pump_condition
@@ -26,7 +25,7 @@ _OFF_PLAN = 0.05  # of the planned energy; with no setpoint to show for it, less
 _DAYS_OFF_PLAN = 7
 
 
-@dataclass(frozen=True)
+@frozen
 class Gap:
     """Each cause's kWh on each usable reporting day. Negative is saving lost."""
 

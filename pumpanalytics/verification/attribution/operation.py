@@ -1,11 +1,12 @@
 """How the station ran after the retrofit, hour by hour, on the days that count."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from pumpanalytics.core.calendar import Calendar
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Bools, Floats
 from pumpanalytics.verification.events.drive_off import Spell
 from pumpanalytics.verification.periods.stints import Stints
@@ -14,7 +15,7 @@ from pumpanalytics.verification.periods.types import Days
 _WORTH_REPORTING = 0.02  # of a spell's energy
 
 
-@dataclass(frozen=True)
+@frozen
 class Operation:
     """Arrays have one value a stint."""
 

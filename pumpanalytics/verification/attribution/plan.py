@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from pumpanalytics.core.calendar import Calendar
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats
 from pumpanalytics.physics.losses import Drive
 from pumpanalytics.scenarios.types import Forecast, NoPrediction
@@ -21,7 +21,7 @@ from pumpanalytics.verification.savings.measurement import Measurement
 from pumpanalytics.workspace import Station
 
 
-@dataclass(frozen=True)
+@frozen
 class Plan:
     """Arrays have one value for each reporting stint, unless they say otherwise. NaN is unknown."""
 

@@ -1,12 +1,12 @@
 """What a control held each day, beside what its plan said."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import reduce
 from typing import Literal
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Bools, Floats, floats
 from pumpanalytics.physics.hydraulics import pressure_head_m
 from pumpanalytics.signals.types import Signals
@@ -17,7 +17,7 @@ Kind = Literal["pressure", "flow", "speed", "least_flow"]
 _TOLERANCE: dict[Kind, float] = {"pressure": 0.01, "flow": 0.02, "speed": 0.01, "least_flow": 0.05}
 
 
-@dataclass(frozen=True)
+@frozen
 class Setpoint:
     """In kPa on the gauge, m3/h, or over the rated speed."""
 

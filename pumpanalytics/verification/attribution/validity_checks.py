@@ -1,13 +1,13 @@
 """What casts doubt on a measured saving, in a way that its interval cannot hold."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import reduce
 from typing import Literal
 
 import numpy as np
 
 from pumpanalytics.core.findings import DOUBTING_KINDS, Finding
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import quantile
 from pumpanalytics.signals.cleaned.log import CleanLog, WholeLog
 from pumpanalytics.signals.types import SLOWED, Period, Signals
@@ -28,7 +28,7 @@ _IDLE_SHARE = 0.05  # of the time, for gravity to have had its turn
 _MORE_WATER = 0.05  # less is an ordinary change in demand
 
 
-@dataclass(frozen=True)
+@frozen
 class Doubt:
     code: Literal["drive_during_baseline", "drive_before_baseline", "too_steady", "too_good", "gravity_flow"]
     first: np.datetime64

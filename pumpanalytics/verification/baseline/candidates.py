@@ -1,10 +1,11 @@
 """The forms that a baseline model may take. Each is a sum of terms, so a spreadsheet can apply it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Bools, Floats, Values, floats
 from pumpanalytics.verification.periods.types import IndependentVariables, NamedVariable
 
@@ -19,7 +20,7 @@ _LEAST_VOLUME_SPREAD, _LEAST_FLOW_SPREAD = 0.03, 0.09
 Shape = Literal["hours", "flowing", "idle", "volume", "volume_above", "flow_squared", "mean_flow_squared"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Term:
     name: str
     unit: str
@@ -54,7 +55,7 @@ class Term:
         return floats(np.vecdot(duty.bin_hours, np.broadcast_to(self.per_hour(duty), duty.bin_hours.shape)))
 
 
-@dataclass(frozen=True)
+@frozen
 class Candidate:
     form: str
     terms: tuple[Term, ...]

@@ -1,9 +1,8 @@
 """How far a duty lies beyond what the baseline saw."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats, floats
 from pumpanalytics.verification.baseline.candidates import SEEN_SHARE
 from pumpanalytics.verification.baseline.regression import Fit
@@ -14,7 +13,7 @@ _HEAD_MARGIN = 0.5  # of its range. Energy is known to be linear in a head, but 
 _DOUBT = 0.2  # what a m3 beyond the range may be wrong by, over the mean kWh/m3
 
 
-@dataclass(frozen=True)
+@frozen
 class Excursion:
     outside_share: Floats  # of each day's time, beyond the margin
     doubt_kwh: Floats  # how wrong the model may be on that day for what lies beyond the range itself

@@ -1,10 +1,10 @@
 """Least squares on a period's days, with the error on days that were held out."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats, Times
 from pumpanalytics.verification.baseline.bounds import physical_kwh
 from pumpanalytics.verification.baseline.candidates import Candidate
@@ -26,7 +26,7 @@ _SINGULAR = 1e-11
 _DAYS_A_TERM = 3
 
 
-@dataclass(frozen=True)
+@frozen
 class Fit:
     candidate: Candidate
     days: Days

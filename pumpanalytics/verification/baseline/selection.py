@@ -1,10 +1,11 @@
 """The baseline: what the station would have used with no retrofit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Bools
 from pumpanalytics.verification.baseline.candidates import Candidate, forms_for, runs_on_and_off, terms_of
 from pumpanalytics.verification.baseline.regression import Fit, fit_candidate
@@ -16,7 +17,7 @@ _VARIABLE_NEEDED_ON = 0.9  # of the days
 _WORTH_A_TERM = 0.98  # of the held-out error: a variable that gains less is not even tried beside the others
 
 
-@dataclass(frozen=True)
+@frozen
 class NoSaving:
     """Why none can be measured."""
 
@@ -26,7 +27,7 @@ class NoSaving:
     names: tuple[str, ...] = ()  # of the models that would suit, or of the variables that cannot be used
 
 
-@dataclass(frozen=True)
+@frozen
 class Baseline:
     chosen: Fit
     fits: tuple[Fit, ...]  # every candidate that could be fitted

@@ -1,10 +1,10 @@
 """Spells in which a drive did not regulate: left at full speed, bypassed, or held at one speed by hand."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.run_lengths import run_bounds, runs
 from pumpanalytics.curves.types import PeriodCurves
 from pumpanalytics.physics.arrays import Floats, Ints, Times
@@ -24,7 +24,7 @@ _TURNING = 0.05  # of rated speed
 Watched = Mapping[str, HeadCurve | None]
 
 
-@dataclass(frozen=True)
+@frozen
 class Spell:
     pump: str
     first: np.datetime64  # UTC: the start of the first step in which it was seen,
@@ -35,7 +35,7 @@ class Spell:
     ongoing: bool  # it had not ended when the pump last ran
 
 
-@dataclass(frozen=True)
+@frozen
 class _Hours:
     """The clock hours in which a pump ran steadily at a known speed."""
 

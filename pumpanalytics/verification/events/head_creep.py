@@ -1,10 +1,9 @@
 """A head that rises or falls through a period at equal flow: a main that fouls, or a valve that moves."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pumpanalytics.core.calendar import Calendar
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats, Times, floats
 from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.signals.types import Signals
@@ -16,7 +15,7 @@ _HALF_WIDTHS = 1.5  # about 99%: one shape is tried in each period, at every sta
 _STEPS_SAMPLED = 10_000  # of each part of the log
 
 
-@dataclass(frozen=True)
+@frozen
 class HeadCreep:
     first: np.datetime64
     last: np.datetime64

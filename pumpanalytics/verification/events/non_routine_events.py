@@ -3,10 +3,11 @@
 The shapes that fit best are added one by one; then those that drift could have made are taken out again.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats, Times
 from pumpanalytics.verification.baseline.regression import Fit
 from pumpanalytics.verification.uncertainty.autocorrelated_errors import fit_errors, weighted_covariance
@@ -20,7 +21,7 @@ _DAYS_A_CHANGE = 14
 _MOST_CHANGES = 4
 
 
-@dataclass(frozen=True)
+@frozen
 class Change:
     first: np.datetime64
     last: np.datetime64

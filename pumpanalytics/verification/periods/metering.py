@@ -1,16 +1,16 @@
 """What must be said of a whole period before any part of it can be summed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Self
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.losses import Drive
 from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.verification.periods.boundary import hidden_drives
 from pumpanalytics.workspace import Station
 
 
-@dataclass(frozen=True)
+@frozen
 class Metering:
     hidden_drives: Mapping[str, Drive]
     has_static_head: bool

@@ -1,19 +1,20 @@
 """A period by the hour: enough to follow how the pumps were run, at a small part of the log's size."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import reduce
 from typing import Self
 
 import numpy as np
 
 from pumpanalytics.core.calendar import HOUR_US
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.run_lengths import run_bounds
 from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times, floats
 from pumpanalytics.signals.types import Signals
 
 
-@dataclass(frozen=True)
+@frozen
 class Stints:
     """A row for those steps of a clock hour that are alike in which pumps ran, and in what is known of them.
 

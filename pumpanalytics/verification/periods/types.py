@@ -4,17 +4,18 @@ Where the meter was read less often, each row holds all the days from one readin
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.run_lengths import rows_between
 from pumpanalytics.physics.arrays import Bools, Floats, Ints, Times
 
 
-@dataclass(frozen=True)
+@frozen
 class NamedVariable:
     """What may explain the energy beside the flow: the static lift, a temperature, a river's level."""
 
@@ -26,7 +27,7 @@ class NamedVariable:
     accuracy: float = 0.0
 
 
-@dataclass(frozen=True)
+@frozen
 class IndependentVariables:
     """All that a baseline model may know of a day: nothing here is changed by a retrofit.
 
@@ -74,7 +75,7 @@ class IndependentVariables:
         return replace(self, **_end_to_end([self, *later]))
 
 
-@dataclass(frozen=True)
+@frozen
 class Days:
     """The usable days of a period. A short gap is filled with the mean of the rest of its day."""
 

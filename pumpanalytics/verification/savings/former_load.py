@@ -1,9 +1,8 @@
 """The load that there would have been without the retrofit, step by step, as the baseline shows it."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.economics.windows import Windows
 from pumpanalytics.physics.arrays import Floats, Times
 from pumpanalytics.signals.types import Signals, is_logged
@@ -14,7 +13,7 @@ _TOP_FLOWS = 0.8  # of the highest
 _WEEK = np.timedelta64(7, "D")
 
 
-@dataclass(frozen=True)
+@frozen
 class ByFlow:
     flow_m3h: Floats
     kw: Floats
@@ -24,7 +23,7 @@ class ByFlow:
         return np.interp(signals.flow_m3h, self.flow_m3h, self.kw)
 
 
-@dataclass(frozen=True)
+@frozen
 class Repeated:
     """The baseline's power at the same time of the week, and of the year where it covers one."""
 

@@ -4,10 +4,11 @@ An accuracy is taken as a 90% bound on an error that lasts through a period. The
 taken as independent: a drive moves the load and adds harmonics, so they need not cancel.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats
 from pumpanalytics.signals.cleaned.log import WholeLog
 from pumpanalytics.signals.types import RoundingDoubt
@@ -23,7 +24,7 @@ _BOTH_PERIODS = np.sqrt(2)
 _UNROUNDED = RoundingDoubt()
 
 
-@dataclass(frozen=True)
+@frozen
 class Accuracies:
     """Shares of the reading; 0 where none is declared."""
 

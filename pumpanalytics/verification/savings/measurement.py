@@ -1,11 +1,11 @@
 """The measured saving and its interval. Independent parts of the half-width add as squares."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import Z_90
 from pumpanalytics.physics.arrays import Floats, floats
 from pumpanalytics.verification.baseline.duty_range import Excursion, excursion
@@ -21,7 +21,7 @@ from pumpanalytics.verification.uncertainty.guideline14 import (
 from pumpanalytics.verification.uncertainty.persistent_error import PersistentError
 
 
-@dataclass(frozen=True)
+@frozen
 class Measurement:
     """The baseline model on the reporting days. Arrays have one value a day."""
 

@@ -1,11 +1,12 @@
 """From a station's two periods to a measurement, or to the reason why there is none."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Times
 from pumpanalytics.signals.cleaned.log import CleanLog, WholeLog
 from pumpanalytics.signals.periods import split_periods
@@ -24,7 +25,7 @@ class SetAside(NamedTuple):
     variable: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Evidence:
     """As much as the data allow: a baseline may stand before the reporting period has enough days."""
 

@@ -1,10 +1,9 @@
 """What the saved energy is worth. With a time-of-use tariff, moving the pumping counts too."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pumpanalytics.core.calendar import DAY_S, Calendar
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.unknowns import ratio
 from pumpanalytics.economics.billing import Billing
 from pumpanalytics.physics.arrays import Floats, Ints
@@ -16,7 +15,7 @@ from pumpanalytics.workspace.tariff import Tariff
 _SLOT_MINUTES = 15
 
 
-@dataclass(frozen=True)
+@frozen
 class Prices:
     """The mean price of a kWh on each reporting day; NaN with no tariff, or where a price is missing."""
 

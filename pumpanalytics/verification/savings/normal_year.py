@@ -4,11 +4,10 @@ The normal duty is that of all the usable days of both periods, with each calend
 length, so that a season that was logged twice does not count double.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pumpanalytics.core.calendar import DAYS_A_YEAR
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats
 from pumpanalytics.verification.baseline.duty_range import excursion
 from pumpanalytics.verification.baseline.regression import Fit
@@ -19,7 +18,7 @@ _MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _DAYS_FOR_A_MONTH = 10  # a month with fewer has a weight in proportion
 
 
-@dataclass(frozen=True)
+@frozen
 class NormalYear:
     months: int  # how many of the twelve the logs cover
     baseline_kwh: float

@@ -3,11 +3,10 @@
 The load without the retrofit and the metered one are billed alike.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pumpanalytics.core.calendar import Calendar
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.robust import Z_90
 from pumpanalytics.economics.billing import Billing
 from pumpanalytics.economics.demand import ALL_HOURS, ChargedHours, MonthlyPeaks, billed_hours, seasonal_hours
@@ -19,7 +18,7 @@ from pumpanalytics.verification.savings.measurement import Measurement
 from pumpanalytics.workspace.tariff import Tariff
 
 
-@dataclass(frozen=True)
+@frozen
 class PeakSaving:
     """NaN is unknown."""
 

@@ -1,9 +1,8 @@
 """A finished verification, before it is laid out as tables."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats
 from pumpanalytics.verification.savings.measurement import Measurement
 from pumpanalytics.verification.savings.money import Prices
@@ -11,7 +10,7 @@ from pumpanalytics.verification.savings.normal_year import NormalYear
 from pumpanalytics.verification.savings.peaks import PeakSaving
 
 
-@dataclass(frozen=True)
+@frozen
 class Savings:
     """Arrays have one value for each usable reporting day. NaN is unknown."""
 

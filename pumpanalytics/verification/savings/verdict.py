@@ -1,10 +1,10 @@
 """Whether the data suffice, and what they show."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 from pumpanalytics.core.findings import Finding
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.verification.baseline.regression import BLOCKS, Fit
 from pumpanalytics.verification.periods.types import Days
 from pumpanalytics.verification.savings.measurement import Measurement
@@ -19,7 +19,7 @@ _BEYOND_DOUBT = 3  # half-widths
 _WIDE_SCATTER, _LEAST_R_SQUARED = 0.08, 0.25
 
 
-@dataclass(frozen=True)
+@frozen
 class Check:
     rule: Literal[
         "baseline_days",
@@ -35,7 +35,7 @@ class Check:
     passed: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class Judgement:
     verdict: Literal["verified", "increased", "inconclusive"]
     ground: Literal["clear", "doubted", "within_interval"] = "clear"

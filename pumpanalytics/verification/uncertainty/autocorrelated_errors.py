@@ -6,11 +6,11 @@ estimates is what makes intervals too narrow. So every pair on a grid is kept, w
 restricted likelihood, and an interval is that of the mixture.
 """
 
-from dataclasses import dataclass
 from math import isqrt
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats, Times, floats
 from pumpanalytics.verification.uncertainty.student import CONFIDENCE, critical_t, share_within
 
@@ -26,7 +26,7 @@ _PRIOR *= (1 - _PRIOR_OF_NO_DRIFT) / _PRIOR.sum()
 _PRIOR[0] = _PRIOR_OF_NO_DRIFT
 
 
-@dataclass(frozen=True)
+@frozen
 class ErrorModel:
     """The variances that its methods take are in units of one day's, with a column for each grid point."""
 

@@ -1,9 +1,8 @@
 """The figures of ASHRAE Guideline 14, and Sun and Baltazar's correction of its uncertainty."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats
 from pumpanalytics.verification.uncertainty.student import critical_t
 
@@ -11,7 +10,7 @@ DAYS_A_MONTH = 365 / 12
 GUIDELINE_K = 1.26
 
 
-@dataclass(frozen=True)
+@frozen
 class FitFigures:
     days: int
     parameters: int

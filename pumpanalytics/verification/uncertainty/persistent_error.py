@@ -12,11 +12,10 @@ A baseline cannot show swings that are slower than itself, so each longer time s
 random walk does, since a few weeks cannot show that a trend lasts for years.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pumpanalytics.core.calendar import DAYS_A_YEAR
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats, Times
 from pumpanalytics.verification.uncertainty.guideline14 import FitFigures
 
@@ -26,7 +25,7 @@ _LEAST_SEASON = 0.02  # likewise, for the opposite season: levels and the patter
 _WEAR_A_YEAR = 0.04  # a 90% bound on a pump's wear, a main's fouling and the meters' drift together
 
 
-@dataclass(frozen=True)
+@frozen
 class PersistentError:
     """Each is a 90% bound for each day, as a share of the model's energy."""
 

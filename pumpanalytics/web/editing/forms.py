@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, Literal, TypeAlias
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.text import say
 from pumpanalytics.reporting.document.blocks import Block
 from pumpanalytics.web.editing.settings_file import Keys
@@ -17,7 +18,7 @@ Typed: TypeAlias = Mapping[str, Sequence[str]]  # a submitted form
 Errors: TypeAlias = dict[str, str]  # by the name of a field; "" for the form as a whole
 
 
-@dataclass(frozen=True)
+@frozen
 class Kind:
     """How a key's value is shown, and read back. `read` raises a ValueError that says what is wrong."""
 
@@ -62,7 +63,7 @@ YES_OR_NO = Kind("select", lambda value: str(value).lower(), lambda text: text =
 NUMBERS = Kind("checkboxes", read=int)
 
 
-@dataclass(frozen=True)
+@frozen
 class Field:
     key: Key
     label: str
@@ -85,7 +86,7 @@ class Field:
         return [text for text in texts if text]
 
 
-@dataclass(frozen=True)
+@frozen
 class Group:
     """Fields that belong together. `entry` is the entry of a list that they describe."""
 

@@ -4,7 +4,6 @@ import hashlib
 import threading
 import tomllib
 from collections.abc import Callable
-from dataclasses import dataclass
 from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any, Self, TypeAlias
@@ -13,6 +12,7 @@ import tomlkit
 from tomlkit.items import AoT, Array, InlineTable
 
 from pumpanalytics.core.errors import WorkspaceError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.text import say
 from pumpanalytics.store.files import write_whole
 from pumpanalytics.workspace.toml_file import read_content, toml_text
@@ -33,7 +33,7 @@ class ChangedMeanwhile(WorkspaceError):
         )
 
 
-@dataclass(frozen=True)
+@frozen
 class SettingsFile:
     """A file as it was when it was opened. One that does not exist is empty."""
 

@@ -1,10 +1,10 @@
 """A column at a glance. A page may show hundreds, so each is plain SVG and no chart."""
 
-from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats, Times
 
 WIDTH, HEIGHT = 240, 48  # of the drawing, in its own units
@@ -12,7 +12,7 @@ _WILD_SHARE = 0.001  # of the readings at each end: an error code would flatten 
 _GAP_STEPS = 5
 
 
-@dataclass(frozen=True)
+@frozen
 class Sketch:
     path: str
     mean_path: str  # a pump that cycles fills the whole range, and only its mean shows a change

@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.text import join, say
 from pumpanalytics.reporting.document.blocks import Block
 from pumpanalytics.web.editing.forms import (
@@ -23,7 +23,7 @@ from pumpanalytics.workspace.toml_file import spelled
 YES_NO = {"true": say("Yes"), "false": say("No")}
 
 
-@dataclass(frozen=True)
+@frozen
 class Form:
     groups: Sequence[Group]
     shown: Keys  # what the fields hold before anything is typed

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
 
 import polars as pl
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.sources.files.types import REJECTED, Column, Grading, TableFacts
 from pumpanalytics.sources.files.vocabulary import bare, fold, words_for
 from pumpanalytics.sources.quality_codes import QualityScale, code_number, is_good, is_opc_fault, scale_proved
@@ -14,7 +14,7 @@ _FACTORYTALK = frozenset("EDUS")
 _NOT_FLAGGED = frozenset(["0", "false", "no", "n"])
 
 
-@dataclass(frozen=True)
+@frozen
 class Verdict:
     grading: Grading
     good: frozenset[str] | None  # None where nothing shows which codes are good. A blank always is.

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.sources.files import wording
 from pumpanalytics.sources.files.types import AmbiguousLogError, Mark, Question
 from pumpanalytics.sources.files.vocabulary import is_unit, run_state
@@ -61,7 +61,7 @@ def marks_proved(cells: Iterable[str]) -> set[Mark]:
     return {next(iter(values)) for values in map(read_number, cells) if len(values) == 1}
 
 
-@dataclass(frozen=True)
+@frozen
 class _Scan:
     """A column of text, read as far as is possible before its decimal mark is known."""
 

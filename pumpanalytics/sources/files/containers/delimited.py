@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 
 from pumpanalytics.core.errors import LogError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.sources.files import limits, wording
 from pumpanalytics.sources.files.containers.grids import MISSHAPEN, Row
 from pumpanalytics.sources.files.types import Mark
@@ -21,7 +22,7 @@ _WRAPPED_LINES = 4  # the most that a quoted header cell may span
 _LINES_COMPARED = 200
 
 
-@dataclass(frozen=True)
+@frozen
 class TextGrid:
     read_as: str
     text: bytes  # UTF-8
@@ -71,8 +72,10 @@ class TextGrid:
         cells = self._read(text, schema | dict.fromkeys(map(str, numeric), pl.Float64), mark)
         if cells is not None and mark == "," and b"." in text:
             # Polars would take the thousands of 1.234 for decimals, so every point must lie in the text.
-            points = pl.col(pl.String).str.join("").implode()
-            if _count(text, ".") != sum(_count(c[0].encode(), ".") for c in cells.select(points).row(0)):
+            texts = (
+                column.str.join("")[0] for column in cells if column.dtype == pl.String and column.count()
+            )
+            if _count(text, ".") != sum(_count(each.encode(), ".") for each in texts):
                 return None
         return cells
 

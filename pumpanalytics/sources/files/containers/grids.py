@@ -1,11 +1,12 @@
 """A file as rows of cells, before anything is known about their meaning."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Protocol, Self
 
 import polars as pl
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.sources.files.types import Mark
 
 Row = list[str]
@@ -47,7 +48,7 @@ class Grid(Protocol):
     def section(self, start: int, stop: int | None) -> Self: ...
 
 
-@dataclass(frozen=True)
+@frozen
 class FrameGrid:
     """A sheet, or a table whose first rows are given apart, as the column names of Parquet are."""
 

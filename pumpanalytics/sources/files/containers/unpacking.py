@@ -6,11 +6,11 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Literal
 
 from pumpanalytics.core.errors import LogError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.sources.files import limits, wording
 from pumpanalytics.sources.files.listing import is_litter
 
@@ -22,7 +22,7 @@ _DAMAGE = (EOFError, OSError, ValueError, zlib.error, zipfile.BadZipFile)
 _OTHER_ARCHIVES = (b"7z\xbc\xaf", b"Rar!", b"\xfd7zXZ", b"BZh9", b"\x28\xb5\x2f\xfd")
 
 
-@dataclass(frozen=True)
+@frozen
 class Member:
     name: str  # inside its archive; empty for a file of its own
     kind: Kind

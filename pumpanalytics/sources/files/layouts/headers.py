@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.sources.files.cells.numbers import read_number
 from pumpanalytics.sources.files.containers.grids import Row
 from pumpanalytics.sources.files.times.stamps import time_kind
@@ -14,7 +14,7 @@ _MOST_ROWS = 8
 _ANNOTATIONS = ("#group", "#datatype", "#default")  # InfluxDB's rows above its header
 
 
-@dataclass(frozen=True)
+@frozen
 class Heading:
     name: str  # unique in its table
     label: str  # the cell of the main header row, or nothing
@@ -22,7 +22,7 @@ class Heading:
     unit: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Header:
     headings: list[Heading]
     names: Row  # the main row and the unit row as written; empty where there is none

@@ -1,8 +1,8 @@
 """Finding the table in a grid: where it starts, how wide it is, and its header."""
 
 from collections import Counter
-from dataclasses import dataclass
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.written_dates import read_month
 from pumpanalytics.sources.files import limits
 from pumpanalytics.sources.files.cells.numbers import read_number
@@ -25,7 +25,7 @@ _SAMPLES = (40, 400, 4000, 200_000)
 _ENOUGH_ROWS = 20
 
 
-@dataclass(frozen=True)
+@frozen
 class Layout:
     start: int  # the first row of readings
     width: int

@@ -1,8 +1,8 @@
 """Which columns hold quality codes, and whose readings each one grades."""
 
 import re
-from dataclasses import dataclass
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.sources.files.layouts.columns import Columns
 from pumpanalytics.sources.files.vocabulary import bare, heads, run_state, words_for
 from pumpanalytics.sources.quality_codes import code_number, scale_proved
@@ -13,7 +13,7 @@ _YES_OR_NO = frozenset(["0", "1", "true", "false", "yes", "no", "y", "n"])
 _GRADES = re.compile(r"(?i)good|bad|uncertain|ok$|valid$|invalid$|actual$|192$")
 
 
-@dataclass(frozen=True)
+@frozen
 class QualityColumn:
     index: int
     graded: tuple[int, ...] | None  # None for the whole row

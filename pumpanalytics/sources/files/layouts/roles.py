@@ -1,8 +1,7 @@
 """What each column beside the time is for: values, or their tag, unit or quality."""
 
-from dataclasses import dataclass
-
 from pumpanalytics.core.errors import LogError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.spelling import suggest
 from pumpanalytics.sources.files import wording
 from pumpanalytics.sources.files.layouts.columns import Columns
@@ -15,7 +14,7 @@ _MOST_REGISTERS = 50
 _SPLITS = 1.2  # a column tells rows apart if it gives this many times more different ones
 
 
-@dataclass(frozen=True)
+@frozen
 class ValueColumn:
     index: int
     unit: int | None  # the columns that give each row's unit and quality
@@ -23,7 +22,7 @@ class ValueColumn:
     generic: bool  # headed "Value" or not at all, so the tag or the file is its name
 
 
-@dataclass(frozen=True)
+@frozen
 class Roles:
     values: list[ValueColumn]
     qualities: list[QualityColumn]

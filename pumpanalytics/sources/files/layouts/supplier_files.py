@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
 import polars as pl
 
 from pumpanalytics.core.calendar import DAY_S
 from pumpanalytics.core.errors import LogError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.sources.files import limits, wording
 from pumpanalytics.sources.files.cells.numbers import read_number
 from pumpanalytics.sources.files.containers.grids import FrameGrid, Grid, Row
@@ -24,7 +24,7 @@ _NUMBERED = re.compile(r"(\D*?)[\s_.-]*(\d{1,3})")
 _INTERVAL_WORD = re.compile(r"(?i)|h|i|p|v|int|val|value|kwh?|qh|interval.*")
 
 
-@dataclass(frozen=True)
+@frozen
 class _Intervals:
     """The columns of a day's intervals."""
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 from typing import cast
 
@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from pumpanalytics.core.errors import LogError
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.sources.files import wording
 from pumpanalytics.sources.files.cells.numbers import marks_proved, read_number, read_numbers
 from pumpanalytics.sources.files.containers.grids import MISSHAPEN, Grid
@@ -38,7 +39,7 @@ _MOST_CODES = 500
 _RARELY = 20  # a time that changes this many times less often than another is the export's, not the row's
 
 
-@dataclass(frozen=True)
+@frozen
 class LoggedTable:
     facts: TableFacts
     # In the file's order: "time", the fields of its columns and gradings, and those that `facts` lists.
@@ -46,7 +47,7 @@ class LoggedTable:
     preamble: tuple[str, ...] = ()  # the lines above its rows, which are not stored
 
 
-@dataclass(frozen=True)
+@frozen
 class Part:
     """One block of a layout, with its times read and its roles found."""
 

@@ -3,10 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise, takewhile
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.written_dates import read_month, read_yearless
 from pumpanalytics.sources.files.cells.numbers import read_number
 from pumpanalytics.sources.files.containers.grids import Row
@@ -25,7 +25,7 @@ Kinds = list[str | None]
 TimeColumns = tuple[int, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Block:
     """Columns that share a time. Trend exports give each measurement a time column of its own."""
 

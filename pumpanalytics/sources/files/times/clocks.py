@@ -1,6 +1,5 @@
 """From a logger's wall clock to UTC, through both changes of the year. Times are microseconds since 1970."""
 
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -11,6 +10,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from pumpanalytics.core.calendar import DAY_S, DAY_US, HOUR_US
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.workspace.fields import fixed_offset_s
 
 Micros = NDArray[np.int64]
@@ -26,7 +26,7 @@ class Change(NamedTuple):
     after: int
 
 
-@dataclass(frozen=True)
+@frozen
 class Sign:
     """What a log did at a change of the clocks.
 

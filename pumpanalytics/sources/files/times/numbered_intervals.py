@@ -1,17 +1,17 @@
 """Hours and settlement periods that are numbered through the day, as suppliers write them."""
 
-from dataclasses import dataclass
 from typing import cast
 
 import polars as pl
 
 from pumpanalytics.core.calendar import DAY_US, HOUR_US
+from pumpanalytics.core.frozen import frozen
 
 INTERVALS_A_DAY = (24, 48, 96, 144, 288)
 _MOST_INTERVALS = 300
 
 
-@dataclass(frozen=True)
+@frozen
 class Numbering:
     since_midnight: pl.Series  # of each interval's start, in microseconds
     step_us: int

@@ -1,9 +1,9 @@
 """One time stamp, as written: its parts, and what the text around its time of day says."""
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.written_dates import WrittenDate, read_date, read_yearless
 from pumpanalytics.workspace.fields import fixed_offset_s
 
@@ -41,7 +41,7 @@ _OTHER_ZONE = r"\(?\b(?!sat|oct|okt|set|ott|mrt|sept|at\b)[a-z]{1,3}[sd]t\b\)?|\
 SHEET_EPOCH = re.compile(r"1899-12-3[01]|1900-01-01|1904-01-0[12]")  # a sheet's day for a bare time
 
 
-@dataclass(frozen=True)
+@frozen
 class Setting:
     """What stands before and after a time of day."""
 

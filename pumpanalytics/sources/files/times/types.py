@@ -1,16 +1,15 @@
 """The times of a table's rows."""
 
-from dataclasses import dataclass
-
 import polars as pl
 
+from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.written_dates import Order
 
 # A stamp outside 1980 to 2100 comes from a clock that was reset, or is no stamp.
 EARLIEST_S, LATEST_S = 315_532_800, 4_102_444_800
 
 
-@dataclass(frozen=True)
+@frozen
 class Stamps:
     micros: pl.Series  # since 1970 on the logger's clock; null where the cell is no time
     read_as: str
