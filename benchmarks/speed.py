@@ -54,7 +54,7 @@ def against_pandas(scratch: Path, repeats: int) -> Iterator[Row]:
     def first_ever() -> Cost:
         with tempfile.TemporaryDirectory() as empty:
             call = [_COMMAND, "run", fleet, "--out", Path(empty, "out")]
-            return measure(call, os.environ | {"PUMPANALYTICS_CACHE": str(Path(empty, "cache"))})
+            return measure(call, os.environ | dict.fromkeys(("HOME", "XDG_CACHE_HOME"), empty))
 
     _cold_run(fleet)  # fills the system's file cache, for the scripts too
     script, floor, first, cold, unchanged, night = _interleaved(

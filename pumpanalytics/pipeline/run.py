@@ -16,7 +16,6 @@ from pumpanalytics.pipeline.plan import Plan, make_plan
 from pumpanalytics.pipeline.stale import mark_stale
 from pumpanalytics.pipeline.types import Job, Outcome, Progress, RunSummary, Watch, unwatched
 from pumpanalytics.pipeline.workers import WorkerLost, Workers, usable_cores
-from pumpanalytics.reporting.formats.assets import prepare_assets
 from pumpanalytics.sources.files.file_series import overlooked_warnings
 from pumpanalytics.store.layout import OutputFolder
 from pumpanalytics.store.results.previous import export_history, take_over
@@ -61,7 +60,6 @@ def open_run(
     """Hold the output folder, fetch, and plan the run. Results and reports change only with `Run.commit`."""
     selected, progress = workspace.select(station_ids), progress or Progress()
     with open_drafts(output_folder(workspace, out_root), progress.waiting) as drafts:
-        prepare_assets(drafts.out.reports)
         started, earlier = datetime.now(UTC), take_over(drafts.out)
         fetch = partial(fetch_stations, workspace, selected, drafts.out, progress)
         failed = watch("fetch", fetch) if workspace.settings.sources else {}

@@ -8,8 +8,6 @@ from pathlib import Path
 import uvicorn
 
 from pumpanalytics.core.errors import WorkspaceError
-from pumpanalytics.reporting.formats.assets import prepare_assets
-from pumpanalytics.store.layout import OutputFolder
 from pumpanalytics.web.app import build_app
 from pumpanalytics.web.guard import HOST
 
@@ -28,7 +26,6 @@ def serve_workspace(root: Path, port: int, announce: Callable[[str], None]) -> N
         raise WorkspaceError(f"Port {port} is in use or not allowed. Give another with --port.") from None
     with listener:
         token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
-        prepare_assets(OutputFolder(root).reports)
         # No access log: it would repeat the token.
         config = uvicorn.Config(
             build_app(root, token, port),

@@ -1,23 +1,25 @@
 import vl_convert
 
-from pumpanalytics.reporting.formats.assets import prepare_assets, script_name, write_assets
+from pumpanalytics.reporting.formats import assets
+from pumpanalytics.reporting.formats.assets import chart_script, script_name, write_assets
 
 
-def test_the_script_is_built_in_the_background_once_for_each_user(tmp_path, monkeypatch):
-    monkeypatch.setenv("PUMPANALYTICS_CACHE", str(tmp_path / "cache"))
-    monkeypatch.delattr(vl_convert, "javascript_bundle")  # so this process cannot build it
-    for reports in (tmp_path / "first", tmp_path / "second"):
-        prepare_assets(reports)
-        write_assets(reports)
-        assert b"vegaEmbed" in (reports / script_name()).read_bytes()
-
-
-def test_a_user_with_no_cache_still_gets_the_script(tmp_path, monkeypatch):
-    (tmp_path / "file").touch()
-    monkeypatch.setenv("PUMPANALYTICS_CACHE", str(tmp_path / "file" / "cache"))
-    monkeypatch.setattr(vl_convert, "javascript_bundle", lambda: "built()")
+def test_no_run_has_to_build_the_script(tmp_path, monkeypatch):
+    monkeypatch.delattr(vl_convert, "javascript_bundle")
     write_assets(tmp_path)
-    assert (tmp_path / script_name()).read_text().endswith("built()")
+    assert b"vegaEmbed" in (tmp_path / script_name()).read_bytes()
+
+
+def test_a_checkout_that_was_never_installed_builds_it_once_or_each_time_if_it_is_read_only(
+    tmp_path, monkeypatch
+):
+    built = []
+    (tmp_path / "file").touch()
+    monkeypatch.setattr(vl_convert, "javascript_bundle", lambda: built.append(1) or "built()")
+    for folder, builds in ((tmp_path, 1), (tmp_path / "file", 3)):
+        monkeypatch.setattr(assets, "_BUNDLE", folder / "vega.js")
+        assert chart_script().endswith(b"built()") and chart_script().startswith(b"/*! Vega")
+        assert len(built) == builds
 
 
 def test_the_licences_of_the_bundled_releases_lie_beside_the_script(tmp_path):
