@@ -7,8 +7,8 @@ from pumpanalytics.signals.cleaned.log import CleanLog
 from pumpanalytics.signals.periods import split_periods
 from pumpanalytics.workspace import Station
 
-# Two years of minutes. A replay needs every step in order, and more years would only show an older demand.
-_MOST_STEPS = 2 * 60 * YEAR_H
+# 18 months of minutes. A replay holds every step in memory, and more years would only add an older demand.
+_MOST_STEPS = 1.5 * 60 * YEAR_H
 
 
 def replayed_period(station: Station, log: CleanLog) -> CleanLog:

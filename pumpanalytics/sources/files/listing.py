@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from pathlib import Path, PurePosixPath
 
 from pumpanalytics.workspace import Station
@@ -37,7 +38,9 @@ def files_of(source: LogSource, root: Path) -> list[str]:
     if os.path.isdir(root / pattern):  # noqa: PTH112
         pattern = f"{glob.escape(pattern)}/**"
     found = glob.glob(_in_any_case(pattern), root_dir=root, recursive=True)  # noqa: PTH207 (may be absolute)
-    return [Path(f).as_posix() for f in found if not is_litter(Path(f).name) and (root / f).is_file()]
+    return [
+        path.as_posix() for path in map(Path, found) if not is_litter(path.name) and (root / path).is_file()
+    ]
 
 
 def sources_of(file: str, sources: Sequence[LogSource]) -> list[LogSource]:
@@ -63,9 +66,16 @@ def _both_cases(letter: re.Match[str]) -> str:
     return f"[{letter[0].lower()}{letter[0].upper()}]"
 
 
+@lru_cache(maxsize=16_384)  # a run asks several times of each file, and there may be one for every day
 def _names(pattern: str, file: str) -> bool:
-    literal, path = PurePosixPath(pattern), PurePosixPath(file)
-    return path.is_relative_to(literal) or _fits(PurePosixPath(_in_any_case(pattern)).parts, path.parts)
+    (literal, globbed), parts = _parts_of(pattern), PurePosixPath(file).parts
+    within = parts[: len(literal)] == literal and (bool(literal) or not file.startswith("/"))
+    return within or _fits(globbed, parts)
+
+
+@lru_cache
+def _parts_of(pattern: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    return PurePosixPath(pattern).parts, PurePosixPath(_in_any_case(pattern)).parts
 
 
 def _fits(pattern: Sequence[str], parts: Sequence[str]) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from enum import IntEnum
+from functools import cache, partial
 
 from pumpanalytics.core.errors import LogError
 from pumpanalytics.core.units import find_unit
@@ -44,12 +45,8 @@ def has_column(wanted: str, tables: Sequence[Candidate]) -> bool:
 
 
 def _find(wanted: str, tables: dict[int, Candidate]) -> dict[int, Column]:
-    known: dict[tuple[Column, ...], tuple[_Fit, list[Column]]] = {}
-    fits = {}
-    for number, (_, facts) in tables.items():
-        if facts.columns not in known:
-            known[facts.columns] = _best(wanted, facts.columns)
-        fits[number] = known[facts.columns]
+    best = cache(partial(_best, wanted))
+    fits = {number: best(facts.columns) for number, (_, facts) in tables.items()}
     level = min(max((fit for fit, _ in fits.values()), default=_Fit.NONE), _Fit.FOLDED)
     chosen = [number for number, (fit, _) in fits.items() if fit >= level > _Fit.NONE]
     if level is _Fit.FOLDED:  # a header that gained or lost its unit at some time is still the same column

@@ -76,6 +76,7 @@ class _Importer:
         self.station, self.root, self.store, self.index = station, root, store, store.index
         names = set(station.logged_columns()).union(*(source.time for source in station.logs))
         self.wanted = tuple(sorted(name for name in names if not name.isascii()))
+        self.taken_back = {entry.sha256 for entry in self.index.imports if entry.taken_back}
         self.habits = learn({}, (table.facts for entry in self.index.in_use() for table in entry.tables))
 
     def changes(self) -> Iterator[_File]:
@@ -134,7 +135,7 @@ class _Importer:
         last = earlier[-1] if earlier else None
         if last and (last.sha256, last.keys) == (sha256, file.keys):
             return
-        if any(entry.taken_back and entry.sha256 == sha256 for entry in self.index.imports):
+        if sha256 in self.taken_back:
             return
         grew = last and hashlib.sha256(memoryview(content)[: last.size_bytes]).hexdigest() == last.sha256
         version = [entry for entry in earlier if last and entry.version == last.version]

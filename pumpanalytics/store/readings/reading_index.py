@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache
@@ -144,6 +145,9 @@ def read_index(folder: Path) -> Index:
         if any(folder.glob("*.parquet")):
             raise damaged(folder, INDEX_FILE)
         return Index(FORMAT)
+    with suppress(ValueError):
+        if (index := _adapter().validate_json(path.read_bytes())).format == FORMAT:
+            return index
     try:
         written = json.loads(path.read_bytes())
         found = int(written["format"])
