@@ -92,6 +92,21 @@ def longer_logs(scratch: Path, repeats: int) -> Iterator[Row]:
     yield "Its page", f"{page_mb:.2f} MB", "under 2 MB"
 
 
+def daily_files(scratch: Path, repeats: int) -> Iterator[Row]:
+    one, ten = (
+        write_fleet(scratch / f"{days}-days", stations=1, days=days, nights=repeats, a_file="1d")
+        for days in (365, 3653)
+    )
+    for workspace in (one, ten):
+        _cold_run(workspace)
+    early, late = _interleaved(repeats, lambda: _night(one), lambda: _night(ten))
+    yield (
+        "That night with a file for each day",
+        f"{_against(late, early, 'after one year')}; {late.peak_mb:.0f} MB",
+        "",
+    )
+
+
 def more_stations(scratch: Path, repeats: int) -> Iterator[Row]:
     small, large = (write_fleet(scratch / f"{count}-stations", stations=count) for count in (8, 80))
     few, many = _interleaved(repeats, lambda: _cold_run(small), lambda: _cold_run(large))
@@ -116,7 +131,10 @@ def start_up(scratch: Path, repeats: int) -> Iterator[Row]:
     yield "`pumpanalytics --help`", f"{cost.seconds:.2f} s", "under 0.4 s"
 
 
-PARTS = {part.__name__: part for part in (against_pandas, longer_logs, more_stations, faster_logs, start_up)}
+PARTS = {
+    part.__name__: part
+    for part in (against_pandas, longer_logs, daily_files, more_stations, faster_logs, start_up)
+}
 
 
 def main() -> None:

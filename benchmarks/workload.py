@@ -47,7 +47,9 @@ price_per_kwh = 0.2
 """
 
 
-def write_fleet(workspace: Path, stations: int, days: int = 365, step_s: float = 60, nights: int = 1) -> Path:
+def write_fleet(
+    workspace: Path, stations: int, days: int = 365, step_s: float = 60, nights: int = 1, a_file: str = "1mo"
+) -> Path:
     """Each station's log ends with a day for each of `nights`, which wait in `tomorrow/` for `add_a_day`."""
     retrofit = FIRST_DAY + timedelta(days // 2)
     times = clock(FIRST_DAY, days + nights, step_s, TIMEZONE)
@@ -64,10 +66,10 @@ def write_fleet(workspace: Path, stations: int, days: int = 365, step_s: float =
         (workspace / "stations" / f"{station_id}.toml").write_text(keys, encoding="utf-8")
         log = _log(times, seed=number, retrofit_day=days // 2)
         day = pl.col("time").dt.date()
-        _write_months(log.filter(day < FIRST_DAY + timedelta(days)), workspace / "logs" / station_id)
+        _write_files(log.filter(day < FIRST_DAY + timedelta(days)), workspace / "logs" / station_id, a_file)
         for night in range(nights):
             rows = log.filter(day == FIRST_DAY + timedelta(days + night))
-            _write_months(rows, workspace / "tomorrow" / f"{night:03}" / station_id)
+            _write_files(rows, workspace / "tomorrow" / f"{night:03}" / station_id, a_file)
     return workspace
 
 
@@ -92,12 +94,12 @@ def _log(times: pl.Series, seed: int, retrofit_day: int) -> pl.DataFrame:
     )
 
 
-def _write_months(log: pl.DataFrame, folder: Path) -> None:
+def _write_files(log: pl.DataFrame, folder: Path, a_file: str) -> None:
     folder.mkdir(parents=True)
     european = folder.name.startswith("european")
-    for (month,), rows in log.group_by(pl.col("time").dt.truncate("1mo").alias("month")):
+    for (first,), rows in log.group_by(pl.col("time").dt.truncate(a_file).alias("first")):
         rows.write_csv(
-            folder / f"{month:%Y-%m}.csv",
+            folder / f"{first:%Y-%m-%d}.csv",
             separator=";" if european else ",",
             decimal_comma=european,
             datetime_format="%d.%m.%Y %H:%M:%S" if european else "%Y-%m-%d %H:%M:%S",

@@ -4,10 +4,11 @@ It shares no formula with `physics`: its curves are cubic and its losses are its
 recovers its truth shows that the product copes with a pump that is not the product's model.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from pumpanalytics.core.frozen import frozen
 from pumpanalytics.physics.arrays import Floats, Values, floats
 
 # Over their values at the best point, by powers of flow over the best point's.
@@ -19,7 +20,7 @@ _KW_PER_M3H_M = 9.80665 / 3600
 _MOTOR_EFFICIENCY = 0.935
 
 
-@frozen
+@dataclass(frozen=True)
 class TruePump:
     """`wear` is the share of head lost at the same flow, speed and power."""
 

@@ -75,8 +75,9 @@ def forked(threads: int) -> Child:
     os.close(answering)
 
     def end() -> None:
-        os.kill(pid, signal.SIGKILL)
-        os.waitpid(pid, 0)
+        with suppress(OSError):  # where SIGCHLD is ignored, nothing is left to wait for
+            os.kill(pid, signal.SIGKILL)
+            os.waitpid(pid, 0)
 
     return Child(os.fdopen(calls, "wb"), os.fdopen(answers, "rb"), end)
 

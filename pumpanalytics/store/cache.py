@@ -50,7 +50,10 @@ class Cache:
         return value
 
     def put(self, key: str, value: object) -> None:
-        parts, draft = _packed((key, value)), self._folder / "draft"
+        try:
+            parts, draft = _packed((key, value)), self._folder / "draft"
+        except (pickle.PicklingError, AttributeError, TypeError):  # it holds a function, or the like
+            return
         self._used.add(key)
         with suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)

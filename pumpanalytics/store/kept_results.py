@@ -40,7 +40,11 @@ class KeptResults:
         self._used.add(key)
 
     def result(self, inputs: Sequence[object], work: Callable[[], T]) -> T:
-        if (key := self._fingerprints.of(inputs)) not in self._results:
+        try:
+            key = self._fingerprints.of(inputs)
+        except TypeError:  # then it cannot be found again
+            return work()
+        if key not in self._results:
             self._working += 1
             try:
                 self._results[key] = work()

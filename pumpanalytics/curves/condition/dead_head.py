@@ -60,9 +60,10 @@ def dead_headed(signals: Signals, pump: PumpSignals) -> Bools:
 
 def find_idling(log: CleanLog, pump_id: str, tariff: Tariff) -> Idling | None:
     """Each part is held against its own usual running or, if it has none, against the nearest part's."""
-    own_scales = list(log.by_part(_scales, pump_id))
-    scales = [_highest([*own_scales[:-1], own]) for own in (own_scales[0], own_scales[-1])]
-    parts = [(part, scales[part is log.parts[-1]]) for part in log.parts]  # the last alone may still grow
+    scales = list(log.by_part(_scales, pump_id))
+    # The last part may still grow, so it sets the scale of no other.
+    settled = _highest(scales[:-1] or scales)
+    parts = [*((part, settled) for part in log.parts[:-1]), (log.parts[-1], _highest(scales))]
     found = []
     for index, (part, scale) in enumerate(parts):
         if part.summary(_idles, pump_id, scale):
