@@ -5,7 +5,6 @@ others let its band follow a pump of another shape. Then come the catalogue's ow
 where it has one, and the bends of a spline, where the log calls for them.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import ClassVar, Literal
 
@@ -37,7 +36,7 @@ class Spline:
     logged_m3h: tuple[float, float]
     runout_m3h: float
     roughness: float  # the standard deviation of each change, in usual values over the highest logged flow
-    catalogue: Callable[[Floats], Floats] | None = None  # the maker's curve, whose shape holds beyond the log
+    catalogue: HeadCurve | PowerCurve | None = None  # the maker's curve, whose shape holds beyond the log
 
     def beyond(self, flow_m3h: Floats, at_edge: float, slope: float, bend: float = 0.0) -> Floats:
         """What a curve adds to its value at the highest logged flow; nothing below that flow."""
@@ -45,7 +44,8 @@ class Spline:
         further = np.maximum(flow_m3h - high, 0)
         if self.catalogue is None:
             return floats((slope + bend * further) * further)
-        return floats(at_edge * (self.catalogue(high + further) / self.catalogue(np.array(high)) - 1))
+        declared = self.catalogue.head_m if isinstance(self.catalogue, HeadCurve) else self.catalogue.shaft_kw
+        return floats(at_edge * (declared(high + further) / declared(np.array(high)) - 1))
 
     @property
     def sds(self) -> Floats:

@@ -1,6 +1,6 @@
 """Which curves leave their parabola, and how far: as far as the readings that are held out support."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,8 @@ from pumpanalytics.curves.pumps.identifiability import LEAST_SPAN, visited_cells
 from pumpanalytics.curves.pumps.joint import JointFit
 from pumpanalytics.curves.pumps.priors import Belief, F
 from pumpanalytics.physics.arrays import Bools, Floats
+from pumpanalytics.physics.head_curve import HeadCurve
+from pumpanalytics.physics.power_curve import PowerCurve
 
 _ROUGHNESSES = (0.03, 0.1, 0.3, 1.0, 3.0)  # from a gentle S to the cliff where a pump cavitates
 _LEAST_CELLS = 4  # a parabola meets any three
@@ -56,7 +58,7 @@ def with_splines(fit: JointFit[F], runouts_m3h: Sequence[float]) -> list[Belief[
     return beliefs
 
 
-def _catalogue(belief: Belief[F], high_m3h: float) -> Callable[[Floats], Floats] | None:
+def _catalogue(belief: Belief[F], high_m3h: float) -> HeadCurve | PowerCurve | None:
     """The maker's curve, if its table goes beyond the log."""
     nameplate = belief.guess.nameplate
     if (
@@ -65,7 +67,7 @@ def _catalogue(belief: Belief[F], high_m3h: float) -> Callable[[Floats], Floats]
         or nameplate.head_m[nameplate.flow_m3h > high_m3h].sum() <= 0
     ):
         return None
-    return nameplate.pump.head.head_m if isinstance(belief.form, HeadForm) else nameplate.pump.power.shaft_kw
+    return nameplate.pump.head if isinstance(belief.form, HeadForm) else nameplate.pump.power
 
 
 def _score(fit: JointFit[F], index: int, cells: Bools, cell_m3h: Floats) -> float:

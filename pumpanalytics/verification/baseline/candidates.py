@@ -52,7 +52,8 @@ class Term:
                 return _square(duty.mean_flow_m3h, self.seen_m3h)[:, None]
 
     def daily(self, duty: IndependentVariables) -> Floats:
-        return floats(np.vecdot(duty.bin_hours, np.broadcast_to(self.per_hour(duty), duty.bin_hours.shape)))
+        # Not a dot product, whose order of adding differs by machine: the baseline's hash can show that.
+        return floats((duty.bin_hours * self.per_hour(duty)).sum(axis=1))
 
 
 @frozen

@@ -48,7 +48,7 @@ class IndependentVariables:
 
     @property
     def volume_m3(self) -> Floats:
-        volume: Floats = np.vecdot(self.bin_hours, self.bin_flow_m3h)
+        volume: Floats = (self.bin_hours * self.bin_flow_m3h).sum(axis=1)
         return volume
 
     @property

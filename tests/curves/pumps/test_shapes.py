@@ -9,8 +9,10 @@ import pytest
 from pytest import approx
 
 from pumpanalytics.api.curves import PumpCurve
+from pumpanalytics.curves import stage
 from pumpanalytics.curves.declared import declared_curves
 from pumpanalytics.drive_study.stage import study_drive
+from pumpanalytics.store.cache import Cache
 from pumpanalytics.workspace import Station
 from tests.curves.shapes import SHAPES, bench_test, running_at, shaped, step_test, town
 from tests.curves.stations import analyse, keys_of, times, with_wandering_meters
@@ -130,7 +132,9 @@ def test_a_makers_curve_keeps_its_shape_with_no_log_and_when_anchored():
     assert result.curve("head_m", FLOWS) == approx(weaker.head_m(FLOWS), rel=0.02)
 
 
-def test_beyond_the_log_a_shaped_curve_follows_the_catalogue():
+def test_beyond_the_log_a_shaped_curve_follows_the_catalogue(tmp_path, monkeypatch):
+    fitted, fit = [], stage._fit_period
+    monkeypatch.setattr(stage, "_fit_period", lambda *given: fitted.append(fit(*given)) or fitted[-1])
     pump = shaped("cliff")
     bent = town(shaped("saddle"), 3).with_columns(pl.col("flow") * 0.7)
     result = analyse(bent.with_columns(pl.col("power") * 0.8), with_table(pump))
@@ -138,6 +142,8 @@ def test_beyond_the_log_a_shaped_curve_follows_the_catalogue():
     flows = np.array([220.0, 290])
     fitted, declared = result.curve("head_m", flows), pump.head_m(flows)
     assert fitted[1] / fitted[0] == approx(declared[1] / declared[0], rel=0.05)
+    Cache(tmp_path).put("period", fitted)  # it must hold no function, or no night could use it
+    assert len(Cache(tmp_path).get("period", list)) == 1
 
 
 LOGS = {
