@@ -79,14 +79,13 @@ def day_in(file: str) -> date | None:
 
 def overlooked_warnings(read: set[Path], root: Path) -> list[str]:
     """Of files beside a log or under `logs/` that are named like one of all the stations' logs, `read`."""
-    series, near = {_letters_but_months(path.name) for path in read}, set((root / "logs").rglob("*"))
+    near = set((root / "logs").rglob("*"))
     for folder in {path.parent for path in read}:
         with suppress(OSError):
             near.update(folder.iterdir())
-    unread = [
-        path for path in near - read if _letters_but_months(path.name) in series and not is_litter(path.name)
-    ]
-    if not (paths := sorted(path for path in unread if path.is_file())):
+    unread = [path for path in near - read if not is_litter(path.name) and path.is_file()]
+    series = {_letters_but_months(path.name) for path in read} if unread else set()
+    if not (paths := sorted(path for path in unread if _letters_but_months(path.name) in series)):
         return []
     names = [
         str(path.relative_to(root) if path.is_relative_to(root) else path) for path in paths[:_MOST_NAMED]

@@ -38,9 +38,8 @@ def files_of(source: LogSource, root: Path) -> list[str]:
     if os.path.isdir(root / pattern):  # noqa: PTH112
         pattern = f"{glob.escape(pattern)}/**"
     found = glob.glob(_in_any_case(pattern), root_dir=root, recursive=True)  # noqa: PTH207 (may be absolute)
-    return [
-        path.as_posix() for path in map(Path, found) if not is_litter(path.name) and (root / path).is_file()
-    ]
+    files = (name for name in found if os.path.isfile(os.path.join(root, name)))  # noqa: PTH113, PTH118 (quicker)
+    return [path.as_posix() for path in map(Path, files) if not is_litter(path.name)]
 
 
 def sources_of(file: str, sources: Sequence[LogSource]) -> list[LogSource]:
@@ -52,6 +51,8 @@ def sources_of(file: str, sources: Sequence[LogSource]) -> list[LogSource]:
     if file.startswith(SOURCE_PREFIX):
         return [source for source in sources if source.files == file]
     naming = [source for source in sources if _names(source.files, file)]
+    if len(naming) < 2:
+        return naming
     naming.sort(key=lambda source: (source.files == file, len(source.model_fields_set)))
     by_sheet = {source.sheet: source for source in naming}
     return [source for source in by_sheet.values() if source.sheet is not None] or list(by_sheet.values())

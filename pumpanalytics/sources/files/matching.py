@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from enum import IntEnum
-from functools import cache, partial
 
 from pumpanalytics.core.errors import LogError
 from pumpanalytics.core.units import find_unit
@@ -45,8 +44,9 @@ def has_column(wanted: str, tables: Sequence[Candidate]) -> bool:
 
 
 def _find(wanted: str, tables: dict[int, Candidate]) -> dict[int, Column]:
-    best = cache(partial(_best, wanted))
-    fits = {number: best(facts.columns) for number, (_, facts) in tables.items()}
+    layouts = {facts.layout: facts.columns for _, facts in tables.values()}
+    best = {layout: _best(wanted, columns) for layout, columns in layouts.items()}
+    fits = {number: best[facts.layout] for number, (_, facts) in tables.items()}
     level = min(max((fit for fit, _ in fits.values()), default=_Fit.NONE), _Fit.FOLDED)
     chosen = [number for number, (fit, _) in fits.items() if fit >= level > _Fit.NONE]
     if level is _Fit.FOLDED:  # a header that gained or lost its unit at some time is still the same column

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import field
 from datetime import datetime
+from functools import cached_property
 from typing import Any, Literal
 
 from pumpanalytics.core.errors import LogError
@@ -118,6 +119,11 @@ class TableFacts:
     time_fields: tuple[str, ...] = ()
     gradings: tuple[Grading, ...] = ()
     unread_sheets: tuple[UnreadSheet, ...] = ()
+
+    @cached_property
+    def layout(self) -> str:
+        """The same for tables with the same columns, and quick to compare: there may be one for each day."""
+        return repr([tuple(vars(column).values()) for column in self.columns])
 
 
 @frozen

@@ -47,20 +47,28 @@ def import_logs(station: Station, root: Path, store: ReadingStore) -> None:
     bring_in(_Importer(station, root, store))
     index = store.index
     index.sightings = dict(sorted(index.sightings.items()))
-    index.imports = [with_current_entries(entry, station.logs) for entry in index.imports]
+    index.imports = with_current_entries(index.imports, station.logs)
     store.commit()
 
 
-def with_current_entries(entry: Import, logs: Sequence[LogSource]) -> Import:
-    """An import under the keys that the station file gives its file now, if it still names it."""
-    sources = sources_of(entry.file, logs)
-    if not sources:
-        return entry
-    by_sheet = {source.sheet: Entry.of(source) for source in sources}
-    current = [by_sheet.get(table.entry.sheet) or Entry.of(sources[0]) for table in entry.tables]
-    if current == [table.entry for table in entry.tables]:
-        return entry
-    return replace(entry, tables=tuple(map(lambda t, e: replace(t, entry=e), entry.tables, current)))
+def with_current_entries(imports: Sequence[Import], logs: Sequence[LogSource]) -> list[Import]:
+    """Each import under the keys that the station file gives its file now, if it still names it."""
+    entries = {id(source): Entry.of(source) for source in logs}
+
+    def renewed(entry: Import) -> Import:
+        if not (sources := sources_of(entry.file, logs)):
+            return entry
+        by_sheet = {source.sheet: source for source in sources}
+        current = [entries[id(by_sheet.get(table.entry.sheet, sources[0]))] for table in entry.tables]
+        if current == [table.entry for table in entry.tables]:
+            return entry
+        return replace(entry, tables=tuple(map(lambda t, e: replace(t, entry=e), entry.tables, current)))
+
+    return list(map(renewed, imports))
+
+
+def _steering(source: LogSource) -> str:
+    return source.model_dump_json(exclude=_LOADING_KEYS, exclude_defaults=True)
 
 
 def _layout_of(facts: TableFacts) -> tuple[object, ...]:
@@ -76,6 +84,7 @@ class _Importer:
         self.station, self.root, self.store, self.index = station, root, store, store.index
         names = set(station.logged_columns()).union(*(source.time for source in station.logs))
         self.wanted = tuple(sorted(name for name in names if not name.isascii()))
+        self.steering = {id(source): _steering(source) for source in station.logs}
         self.taken_back = {entry.sha256 for entry in self.index.imports if entry.taken_back}
         self.habits = learn({}, (table.facts for entry in self.index.in_use() for table in entry.tables))
 
@@ -93,12 +102,9 @@ class _Importer:
 
     def _look_at(self, name: str) -> _File:
         sources = sources_of(name, self.station.logs) or [LogSource(files=name)]
-        steering = [
-            source.model_dump_json(exclude=_LOADING_KEYS, exclude_defaults=True) for source in sources
-        ]
-        keys = hashlib.sha256("\n".join([_READER_REVISION, *steering, *self.wanted]).encode()).hexdigest()[
-            :12
-        ]
+        steering = [self.steering.get(id(source)) or _steering(source) for source in sources]
+        digest = hashlib.sha256("\n".join([_READER_REVISION, *steering, *self.wanted]).encode())
+        keys = digest.hexdigest()[:12]
         now = time.time_ns()
         try:
             status = (self.root / name).stat()

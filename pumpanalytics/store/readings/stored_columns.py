@@ -24,9 +24,7 @@ class StoredColumns:
 
     def __init__(self, station: Station, store: ReadingStore) -> None:
         self.station, self.store = station, store
-        self.origins = origins_of(
-            [with_current_entries(entry, station.logs) for entry in store.index.imports]
-        )
+        self.origins = origins_of(with_current_entries(store.index.imports, station.logs))
         tables = [(origin.entry.file, origin.table.facts) for origin in self.origins]
         grader = Grader((facts for _, facts in tables), station.logged_columns())
         self.used: dict[str, dict[int, Column]] = {}

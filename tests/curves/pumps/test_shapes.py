@@ -133,8 +133,8 @@ def test_a_makers_curve_keeps_its_shape_with_no_log_and_when_anchored():
 
 
 def test_beyond_the_log_a_shaped_curve_follows_the_catalogue(tmp_path, monkeypatch):
-    fitted, fit = [], stage._fit_period
-    monkeypatch.setattr(stage, "_fit_period", lambda *given: fitted.append(fit(*given)) or fitted[-1])
+    periods, fit = [], stage._fit_period
+    monkeypatch.setattr(stage, "_fit_period", lambda *given: periods.append(fit(*given)) or periods[-1])
     pump = shaped("cliff")
     bent = town(shaped("saddle"), 3).with_columns(pl.col("flow") * 0.7)
     result = analyse(bent.with_columns(pl.col("power") * 0.8), with_table(pump))
@@ -142,7 +142,7 @@ def test_beyond_the_log_a_shaped_curve_follows_the_catalogue(tmp_path, monkeypat
     flows = np.array([220.0, 290])
     fitted, declared = result.curve("head_m", flows), pump.head_m(flows)
     assert fitted[1] / fitted[0] == approx(declared[1] / declared[0], rel=0.05)
-    Cache(tmp_path).put("period", fitted)  # it must hold no function, or no night could use it
+    Cache(tmp_path).put("period", periods)  # it must hold no function, or no night could use it
     assert len(Cache(tmp_path).get("period", list)) == 1
 
 
