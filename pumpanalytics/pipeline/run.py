@@ -10,6 +10,7 @@ from pathlib import Path
 
 from pumpanalytics.core.frozen import frozen
 from pumpanalytics.core.text import say
+from pumpanalytics.pipeline.changes import Changes, write_changes
 from pumpanalytics.pipeline.fetch import fetch_stations
 from pumpanalytics.pipeline.pages import Pages, prepare_to_draw
 from pumpanalytics.pipeline.plan import Plan, make_plan
@@ -21,7 +22,6 @@ from pumpanalytics.store.layout import OutputFolder
 from pumpanalytics.store.results.previous import export_history, take_over
 from pumpanalytics.store.results.publishing import Drafts, open_drafts, publish_results
 from pumpanalytics.store.results.records import RunRecord, StationRecord, Status
-from pumpanalytics.store.results.writer import drafting
 from pumpanalytics.version import __version__
 from pumpanalytics.workspace import Workspace, open_workspace
 
@@ -120,11 +120,8 @@ class Run:
         )
         analysed = [outcome.station_id for outcome in outcomes if outcome.result == "analysed"]
         run = self._run_record(outcomes)
-        with self.workers.meanwhile(prepare_to_draw), drafting(drafts.out.results, drafts.results) as writer:
-            writer.remove_stations(self.removed)
-            writer.replace_analyses({station_id: drafts.staged(station_id) for station_id in analysed}, run)
-            writer.set_stations(records, stale)
-            writer.add_run(run)
+        changes = Changes(drafts, run, self.removed, analysed, records, stale)
+        self.workers.call_beside(write_changes, changes, others=prepare_to_draw)
 
         kept = {key: record for key, record in self.earlier.items() if key not in self.removed}
         pages = Pages(drafts, settings, kept | {record.station: record for record in records})

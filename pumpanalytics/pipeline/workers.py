@@ -4,9 +4,9 @@ import math
 import os
 import pickle
 import queue
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -62,13 +62,14 @@ class Workers:
                 self.close()
                 raise
 
-    @contextmanager
-    def meanwhile(self, function: Callable[[None, Watch], object]) -> Iterator[None]:
-        """Have each process call a function while this one does the block. If that fails, nothing is lost."""
+    def call_beside(
+        self, function: Callable[[A, Watch], R], argument: A, others: Callable[[None, Watch], object]
+    ) -> R:
+        """`call`, while each other process calls `others`. If one of those fails, nothing is lost."""
         with ThreadPoolExecutor(self.count) as threads:
-            for _ in self._processes:
-                threads.submit(self.call, function, None)
-            yield
+            for _ in self._processes[1:]:
+                threads.submit(self.call, others, None)
+            return self.call(function, argument)
 
     def close(self) -> None:
         for process in self._processes:
