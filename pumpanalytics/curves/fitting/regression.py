@@ -34,9 +34,8 @@ def group_medians(values: Floats, group: Ints) -> Floats:
     if len(counts) == 1:
         return floats(np.median(values, keepdims=True))
     starts = np.cumsum(counts) - counts
-    ordered = np.sort(group + np.arctan(values) / 4)  # one sort, by group and then by value
-    middles = ordered[starts + np.array([counts - 1, counts]) // 2] - np.arange(len(counts))
-    return floats(np.tan(4 * middles).sum(axis=0) / 2)
+    ordered = values[np.argsort(group + np.arctan(values) / 4)]  # one sort, by group and then by value
+    return floats((ordered[starts + (counts - 1) // 2] + ordered[starts + counts // 2]) / 2)
 
 
 def renumbered(keys: Ints) -> Ints:
