@@ -7,9 +7,11 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from pumpanalytics.core.frozen import frozen
+from pumpanalytics.core.outputs import Rows
 from pumpanalytics.pipeline.types import Job
 from pumpanalytics.signals.months.windows import CLOSING_DAYS
 from pumpanalytics.store.results.staging import read_history
@@ -64,9 +66,11 @@ class Causes:
         return [file for file in self.files if file.get("since") and state(file) not in known]
 
 
-def month_rows(daily: pl.DataFrame, open_since: date | None, causes: Causes) -> list[Row]:
+def month_rows(tables: Mapping[str, Rows], open_since: date | None, causes: Causes) -> list[Row]:
     """The rows to add to `month_history`. A run that changes no closed month adds none."""
-    job, totals = causes.job, _monthly(daily)
+    job, totals = causes.job, _monthly(pl.DataFrame(tables["daily"]))
+    charged = _charges(tables.get("bills", ()))
+    charged_before = _charges(read_history(job.drafts.history, "bills", job.station.id))
     latest = {row["month"]: row for row in read_history(job.drafts.history, "month_history", job.station.id)}
     rows: list[Row] = []
     for month in sorted(totals.keys() | latest.keys()):
@@ -74,8 +78,11 @@ def month_rows(daily: pl.DataFrame, open_since: date | None, causes: Causes) -> 
         now, before = totals.get(month) or {"month": month, **dict.fromkeys(_RESTATED)}, latest.get(month)
         if before is None or before["change"] == "reopened":
             rows += [{**now, "change": "closed"}] if closed and month in totals else []
-        elif not closed or not all(_same(now[name], before[name]) for name in _RESTATED):
-            moved = {to: _difference(now[name], before[name]) for name, to in _RESTATED.items()}
+            continue
+        moved = {to: _difference(now[name], before[name]) for name, to in _RESTATED.items()}
+        if charges := _difference(charged.get(month, 0.0), charged_before.get(month, 0.0)):
+            moved["restated_cost"] = (moved["restated_cost"] or 0.0) + charges
+        if not closed or charges or not all(_same(now[name], before[name]) for name in _RESTATED):
             rows.append({**now, "change": "restated" if closed else "reopened", **moved, **causes.of(month)})
     return rows
 
@@ -84,6 +91,15 @@ def _monthly(daily: pl.DataFrame) -> dict[date, Row]:
     totals = [pl.when(pl.col(name).count() > 0).then(pl.sum(name)).alias(name) for name in _RESTATED]
     months = daily.fill_nan(None).group_by(month=pl.col("day").dt.month_start()).agg(totals)
     return {row["month"]: row for row in months.iter_rows(named=True)}
+
+
+def _charges(bills: Rows) -> dict[date, float]:
+    """What each month's bill has beside the cost of its energy."""
+    rows = bills.iter_rows(named=True) if isinstance(bills, pl.DataFrame) else bills
+    return {
+        row["month"]: float(np.nansum([row.get(part) or 0.0 for part in ("demand_cost", "fixed_cost")]))
+        for row in rows
+    }
 
 
 def _same(now: float | None, before: float | None) -> bool:

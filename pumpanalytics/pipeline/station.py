@@ -9,7 +9,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
-import polars as pl
 from polars.exceptions import PanicException
 
 from pumpanalytics.core.errors import StationError
@@ -69,7 +68,7 @@ def _analyse(job: Job, stages: "_Stages") -> Outcome:
 
     def build_signals() -> tuple[tuple[WholeLog, int], StageOutput]:
         log, output = join_months(station, months.clean(loads.pop()), months)
-        rows = month_rows(pl.DataFrame(output.tables["daily"]), months.open_since, causes)
+        rows = month_rows(output.tables, months.open_since, causes)
         restated = sum(row["change"] != "closed" for row in rows)
         return (log, restated), replace(output, tables={**output.tables, "month_history": rows})
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -59,7 +60,8 @@ def join_months(
     keys = [(pump, role) for pump, role, _ in station.all_channels()]
     faults = joined_faults([month.faults for month in months], keys, station.quality.counter.mismatch)
     unlogged = [event for event in faults.diagnoses if event.evidence == "logged_while_running"]
-    steps = _on_one_grid([month for month in months if len(month.steps)], keeper)
+    logged = [month for month in months if len(month.steps)]
+    steps = _on_one_grid(logged, keeper)
     estimated = any(each.traits.flow_estimated for each in steps)
     whole = WholeLog(
         steps,
@@ -82,10 +84,11 @@ def join_months(
     well = findings.on_level_flow([(m.level_flow, m.steps) for m in months if m.level_flow], station)
     assumed = list(dict.fromkeys(each for month in months for each in month.assumptions))
     counters = [each for month in months for each in month.counters]
-    bills = bill_output(station, whole)
+    runs = _as_logged(logged, whole)
+    bills = bill_output(station, runs)
     return whole, StageOutput(
         tables={
-            **total_tables(station, whole, sums),
+            **total_tables(station, whole, runs, sums),
             **quality_tables(station, whole, sums.days, channels, faults.traces, counters),
             **bills.tables,
             **yearly_bill_tables(station, whole),
@@ -99,6 +102,14 @@ def join_months(
             *bills.refusals,
         ],
     )
+
+
+def _as_logged(months: Sequence[Month], whole: CleanLog) -> list[CleanLog]:
+    """Each run of months with one interval, on its own steps. So a later interval changes no month's bill."""
+    runs = [list(run) for _, run in groupby((m.steps for m in months), lambda steps: steps.traits.step_s)]
+    if len(runs) == 1:
+        return [whole]
+    return [CleanLog(run, replace(whole.traits, step_s=run[0].traits.step_s), whole.keeper) for run in runs]
 
 
 def _on_one_grid(months: Sequence[Month], keeper: Keeper | None) -> list[MonthSteps]:

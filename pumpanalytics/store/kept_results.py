@@ -7,7 +7,7 @@ import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, time, timedelta
 from enum import Enum
-from types import FunctionType
+from types import FunctionType, MethodType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -95,4 +95,6 @@ def _members(value: Any) -> Sequence[object]:
         return [*vars(value).values(), *sorted(value.model_fields_set), value.__pydantic_private__]
     if isinstance(value, FunctionType) and "<" not in value.__qualname__:  # a closure would hide its inputs
         return [value.__module__, value.__qualname__]
+    if isinstance(value, MethodType) and isinstance(owner := value.__self__, type):
+        return [owner.__qualname__, value.__func__]
     raise TypeError(f"{value!r} has no fingerprint")

@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 from pumpanalytics.notices.issue import issue_digest
-from pumpanalytics.pipeline import months, open_run
+from pumpanalytics.pipeline import months, open_run, run_workspace
 from pumpanalytics.pipeline.pages import Pages
 from pumpanalytics.signals.stage import join_months
 from pumpanalytics.store import cache
@@ -172,6 +172,20 @@ def test_a_setting_restates_only_the_months_that_it_changes(june):
         (date(2025, 3, 1), "restated", "settings", None, "quality.exclude")
     ]
     assert query(folder, "SELECT count(*) FROM daily WHERE month(day) = 3 AND energy_kwh IS NULL").item() == 3
+
+
+def test_a_corrected_charge_restates_the_bills_once(june):
+    folder, _ = june
+    (folder / "workspace.toml").write_text(TARIFF + "fixed_per_month = 30\n", encoding="utf-8")
+    summary = run(folder)
+    restated = query(folder, "SELECT restated_cost FROM month_history WHERE change = 'restated'").to_series()
+    fixed = query(folder, "SELECT fixed_cost FROM bills WHERE month < '2025-06-01'").to_series()
+    assert restated.to_list() == pytest.approx(fixed.to_list())
+    assert restated.max() == pytest.approx(30)
+    issue_digest(open_workspace(folder).settings, summary.out, datetime.now(UTC))
+    assert b"Their cost changed by" in pages(folder)["reports/digest.html"]
+    run_workspace(folder, recompute=True, workers=1)
+    assert len(query(folder, HISTORY)) == 5
 
 
 def test_a_new_price_cleans_no_closed_month_again(june, spied):

@@ -106,6 +106,25 @@ def test_a_night_neither_reads_nor_loads_an_old_month(tmp_path, monkeypatch, kin
     assert_as_fresh(folder)
 
 
+def test_a_coarser_interval_changes_no_closed_bill_and_then_needs_no_old_month(tmp_path, monkeypatch):
+    (station(folder := tmp_path / "workspace", RETROFIT) / "workspace.toml").write_text(FULL_TARIFF, "utf-8")
+    coarse, bills = LOG.gather_every(4), "FROM bills WHERE month < '2025-04-01'"
+    deliver(folder, LOG.filter(date(2025, 5, 1) > DAY))
+    run(folder)
+    before = query(folder, bills)
+    deliver(folder, coarse.filter(DAY.is_between(date(2025, 5, 1), TONIGHT, "left")))
+    run(folder)
+    assert query(folder, "SELECT DISTINCT step_s FROM station_summary").item() == 3600
+    assert query(folder, bills).equals(before)
+    deliver(folder, coarse.filter(DAY == TONIGHT))
+    with monkeypatch.context() as patch:
+        seen = spy(patch)
+        run(folder)
+    assert seen["loaded"] == []
+    said = query(folder, "SELECT message FROM findings WHERE kind = 'baseline_changed'").item()
+    assert "usual interval" in said
+
+
 def test_a_corrected_bill_reaches_its_month(tmp_path):
     folder = until_last_night(tmp_path / "workspace", *STATIONS["bills"])
     append(folder / "logs/corrected.csv", "start,end,kwh\n2025-02-01,2025-02-28,17000\n")

@@ -45,7 +45,9 @@ def restatement_news(station: StationResults) -> Iterator[tuple[datetime, Text]]
             energy=sum(row["restated_kwh"] or 0 for row in rows),
             volume=sum(row["restated_m3"] or 0 for row in rows),
         )
-        yield recorded, join([changed, *_why(rows)])
+        cost = sum(row["restated_cost"] or 0 for row in rows)
+        priced = say("Their cost changed by {cost:number} {currency}.", cost=cost, currency=station.currency)
+        yield recorded, join([changed, *[priced] * bool(cost), *_why(rows)])
 
 
 def _restated(station: StationResults) -> list[Row]:

@@ -86,14 +86,29 @@ def find_meter(columns: Columns, pump: str | None, quantity: str) -> Meter | Non
     elif column.trace.role == quantity and (counter := columns.find(pump, _ROLES[quantity][1])):
         difference = CounterComparison.of(column, counter, columns.grid).difference
         if abs(difference) < columns.station.quality.counter.mismatch and not counter.trace.coarse:
-            filled, value = np.isnan(value), first_known(value, counter.value)
-            averaged = None if counter.fresh is None else filled & ~counter.fresh
+            filled = np.isnan(value)
+            counted, averaged = _counted(counter, filled, columns.grid)
+            value = first_known(value, counted)
             spread = (
                 spread
                 if counter.spread is None
                 else np.where(filled, counter.spread, False if spread is None else spread)
             )
     return Meter(column, value, averaged, spread)
+
+
+def _counted(counter: Column, gaps: Bools, grid: Grid) -> tuple[Floats, Bools | None]:
+    """A counter's rate for these steps, and which of them have only its mean over a longer time.
+
+    The rate sets the steps, so one may be too short for the counter to tick. That is no stop of the pump.
+    """
+    if counter.trace.step_us <= grid.step_us or not gaps.any():
+        return counter.value, None if counter.fresh is None else gaps & ~counter.fresh
+    ticking = gaps & ~np.isnan(counter.value) & (True if counter.fresh is None else counter.fresh)
+    _, span = np.unique(grid.local_time[ticking] // counter.trace.step_us, return_inverse=True)
+    value = counter.value.copy()
+    value[ticking] = (np.bincount(span, value[ticking]) / np.bincount(span))[span]
+    return value, gaps
 
 
 def station_meters(columns: Columns, quantity: str) -> list[Meter]:

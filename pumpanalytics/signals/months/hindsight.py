@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -75,11 +76,12 @@ def without_other_meters(months: Sequence[Month], mismatch: float) -> list[Month
     """A counter that stood in for its rate counts in fits only if the two have somewhere been seen to agree.
 
     Otherwise a baseline from one meter would be held against another. The months' totals keep the counter.
+    A meter that drifts later does not undo an agreement.
     """
 
     def agrees(key: Key) -> bool:
         compared = [each for month in months for each in month.counters if each.counter.key == key]
-        return bool(compared) and abs(sum(compared[1:], compared[0]).difference) < mismatch
+        return any(abs(so_far.difference) < mismatch for so_far in accumulate(compared))
 
     unproven = {key for key in {key for month in months for key in month.standing_in} if not agrees(key)}
 

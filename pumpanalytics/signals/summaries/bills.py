@@ -27,6 +27,7 @@ class _Month:
     """What its own steps show. Its demand charges also depend on the months before."""
 
     first_day: date
+    step_s: float
     coverage: float
     energy: Mapping[str, float]  # columns of `bills`
     peaks: Mapping[DemandCharge, Row]  # with what set each
@@ -36,16 +37,15 @@ class _Month:
     unpriced: tuple[float, datetime] | None  # the kWh that a series has no price for, and the first of them
 
 
-def bill_output(station: Station, log: CleanLog) -> StageOutput:
-    if not log.has_values("power_kw"):
+def bill_output(station: Station, runs: Sequence[CleanLog]) -> StageOutput:
+    """`runs` are the log's months, on the steps that they were logged in."""
+    if not any(run.has_values("power_kw") for run in runs):
         return StageOutput()
-    bills = _Bills(log, station.tariff)
+    bills = _Bills(runs, station.tariff)
     charges = [demand.charge for demand in bills.demand]
     return StageOutput(
         {"bills": bills.bill_rows(), "demand_charges": bills.charge_rows()},
-        assumptions=[wording.PUMPS_ALONE, *_on_the_step(bills.months, log.step_s, charges)]
-        if charges
-        else [],
+        assumptions=[wording.PUMPS_ALONE, *_on_the_step(bills.months, charges)] if charges else [],
         refusals=[
             Refusal("missing_price", text) for text in _on_prices(bills.months) if station.tariff.series
         ],
@@ -67,6 +67,7 @@ def _months_of(signals: Signals, tariff: Tariff) -> tuple[list[_Month], MonthlyP
         months.append(
             _Month(
                 first,
+                signals.step_s,
                 coverage=float(np.minimum(logged_h[index] / hours, 1).round(12)),
                 energy={part: float(getattr(bill, part)[index]) for part in ("energy_kwh", *parts)},
                 peaks={charge: rows[index] for charge, rows in peaks.items()},
@@ -105,12 +106,12 @@ def _unpriced(signals: Signals, billing: Billing, steps: slice) -> tuple[float, 
 
 
 class _Bills:
-    def __init__(self, log: CleanLog, tariff: Tariff) -> None:
-        parts = list(log.by_part(_months_of, tariff))
+    def __init__(self, runs: Sequence[CleanLog], tariff: Tariff) -> None:
+        parts = [part for run in runs for part in run.by_part(_months_of, tariff)]
         peaks = MonthlyPeaks.joined([peaks for _, peaks in parts])
         self.months = [month for months, _ in parts for month in months]
         self.demand = list(peaks.bills(tariff))
-        self._tariff, self._step_s = tariff, log.step_s
+        self._tariff = tariff
         self._billed = [index for index, month in enumerate(self.months) if month.coverage]
         self._numbers = peaks.months.astype(np.int64)
 
@@ -149,7 +150,7 @@ class _Bills:
         yield from _on_prices([month])
         if month.blurred and (self._tariff.bands or self._tariff.price_files):
             yield wording.HOURS_BLURRED
-        yield from _on_the_step([month], self._step_s, [demand.charge for demand in due] or [ALL_HOURS])
+        yield from _on_the_step([month], [demand.charge for demand in due] or [ALL_HOURS])
         if not month.blurred and any(np.isnan(demand.peak_kw[index]) for demand in due):
             yield wording.HOURS_UNLOGGED
         if any(demand.charge.ratchet for demand in due):
@@ -158,13 +159,13 @@ class _Bills:
                 yield wording.RATCHET_UNSEEN
 
 
-def _on_the_step(months: Sequence[_Month], step_s: float, charges: list[DemandCharge]) -> Iterator[str]:
+def _on_the_step(months: Sequence[_Month], charges: list[DemandCharge]) -> Iterator[str]:
     window_s = min(charge.window_s for charge in charges)
     if not any(month.sharp for month in months):
         yield wording.NO_PEAK
     elif blurred := sum(month.blurred for month in months):
         yield wording.partly_blurred(blurred / sum(month.logged for month in months))
-    elif step_s > window_s:
+    elif (step_s := max(month.step_s for month in months if month.logged)) > window_s:
         yield wording.coarse_log(step_s, window_s)
 
 

@@ -74,8 +74,11 @@ def daily_sums(
     return DailySums(grid.calendar.days, grid.day_hours, sums, pumps)
 
 
-def total_tables(station: Station, log: CleanLog, days: DailySums) -> dict[str, Rows]:
-    cost = _daily_cost(log, station.tariff, days)
+def total_tables(
+    station: Station, log: CleanLog, runs: Sequence[CleanLog], days: DailySums
+) -> dict[str, Rows]:
+    """`runs` are the same months, on the steps that they were logged in."""
+    cost = _daily_cost(runs, station.tariff, days)
     sums = {**days.station, "cost": cost, "priced_h": np.where(np.isnan(cost), 0.0, days.station["power_h"])}
     shares = {
         "spread": "spread_h",
@@ -148,12 +151,12 @@ def _daily_sums(signals: Signals, station: Station, grid: Grid, meters: list[boo
     }
 
 
-def _daily_cost(log: CleanLog, tariff: Tariff, days: DailySums) -> Floats:
+def _daily_cost(runs: Sequence[CleanLog], tariff: Tariff, days: DailySums) -> Floats:
     """Of the energy alone. Unknown on a day when any of it has no price."""
     if tariff.is_flat:
         return days.station["energy_kwh"] * (np.nan if tariff.price_per_kwh is None else tariff.price_per_kwh)
-    cost = np.concatenate(list(log.by_part(_cost_of_logged_days, tariff)))
-    return Calendar(log.days, days.days).repeat(cost)
+    cost = np.concatenate([part for run in runs for part in run.by_part(_cost_of_logged_days, tariff)])
+    return Calendar(np.concatenate([run.days for run in runs]), days.days).repeat(cost)
 
 
 def _cost_of_logged_days(signals: Signals, tariff: Tariff) -> Floats:

@@ -16,6 +16,7 @@ from pumpanalytics.store.results.migrations import current_version, migrate, rea
 from pumpanalytics.store.results.records import StationRecord
 
 _ROWS_A_GROUP = 4096  # a worker reads only the groups that hold its station
+_COMPARED = ("verification_history", "month_history", "bills", "station_settings", "input_files")
 _STATIONS = "SELECT to_json(s) FROM (FROM stations JOIN internal.station_state USING (station)) s"
 
 
@@ -40,7 +41,7 @@ def export_history(out: OutputFolder, folder: Path) -> None:
     if out.results.exists():
         folder.mkdir()
         with connect(out.results, read_only=True) as db:
-            for table in ("verification_history", "month_history", "station_settings", "input_files"):
+            for table in _COMPARED:
                 rows = db.sql(f"FROM {table} ORDER BY station, rowid")
                 rows.write_parquet(str(folder / table), row_group_size=_ROWS_A_GROUP)
 

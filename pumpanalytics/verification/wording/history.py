@@ -42,6 +42,11 @@ def _differences(old: Row, new: Row) -> list[Text]:
             new=new["baseline_days"],
         )
     else:
-        cause = say("The baseline has changed: its readings, or the settings applied to them, differ.")
+        cause = join(
+            [
+                say("The baseline has changed: its readings, or the settings applied to them, differ."),
+                say("That also happens when the logger's usual interval changes."),
+            ]
+        )
     model = say("Its model went from '{old}' to '{new}'.", old=old["model"], new=new["model"])
     return [cause] if old["model"] == new["model"] else [cause, model]

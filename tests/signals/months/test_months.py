@@ -1,6 +1,6 @@
 """What a month may and may not learn from the months around it."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
@@ -136,3 +136,21 @@ def test_a_counter_stands_in_for_a_later_meter_in_fits_only_if_they_were_seen_to
     result = analyse(counts, log.select("time", "power").filter(date(2025, 5, 2) <= DAY))
     assert result.table("daily").filter(pl.col("day") < MAY)["energy_kwh"].null_count() == 0
     assert np.isnan(result.log.between(date(2025, 3, 1), date(2025, 4, 30)).signals.power_kw).all() != overlap
+
+
+def test_a_meter_that_drifts_later_leaves_the_months_in_which_its_counter_stood_in():
+    log = booster(160)
+    meter = during(log, date(2025, 6, 15), date.max, power=pl.col("power") * 1.2).select("time", "power")
+    result = analyse(log.select("time", kwh=counted(log, "power")), meter.filter(date(2025, 5, 2) <= DAY))
+    assert result.table("counter_checks")["difference"].item() > 0.08
+    assert np.isfinite(result.log.between(date(2025, 3, 5), date(2025, 4, 30)).signals.power_kw).all()
+
+
+def test_a_coarse_counter_fills_a_gap_in_the_power_with_no_false_stop():
+    log = booster(20)
+    log = log.with_columns(kwh=(counted(log, "power") / 2.5).floor() * 2.5)
+    first = log["time"][0].date() + timedelta(8)
+    result = analyse(during(log, first, first + timedelta(4), power=None))
+    days = result.table("pump_daily")
+    assert (days["starts"].sum(), days["run_hours"].min()) == (0, 24)
+    assert result.total("energy_kwh") == pytest.approx(integral(log, "power"), abs=10)
